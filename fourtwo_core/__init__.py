@@ -12,18 +12,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fourtwo_core.errors import AccuracyError, DomainError, FourTwoError, InputError, NotAvailableError
-from fourtwo_core.model import FourTwo
+from fourtwo_core.models.constant import FourTwo
 
 if TYPE_CHECKING:
+    from fourtwo_core.backtesting.run import backtest
     from fourtwo_core.calibration import Calibration, calibrate, compare, error_table, fit_table, on_day
-    from fourtwo_core.market.calendar import vix_expiry
     from fourtwo_core.market.history import read_history
     from fourtwo_core.market.quotes import Quotes, read_quotes
+    from fourtwo_core.market.time.calendar import vix_expiry
+    from fourtwo_core.models.per_expiry import PerExpiry, Smile
     from fourtwo_core.pricing import black, cir, index, variance, vix
-    from fourtwo_core.pricing.per_expiry import PerExpiry, Smile
     from fourtwo_core.pricing.transform import transform
     from fourtwo_core.simulation import simulate, simulate_paths, validate
-    from fourtwo_core.simulation.backtesting import backtest
 
 __all__ = [
     "AccuracyError",
@@ -59,13 +59,13 @@ __all__ = [
 _MODULES = ("black", "cir", "index", "variance", "vix")
 _HOMES = {
     "calibration": ("Calibration", "calibrate", "compare", "error_table", "fit_table", "on_day"),
-    "market.calendar": ("vix_expiry",),
+    "market.time.calendar": ("vix_expiry",),
     "market.history": ("read_history",),
     "market.quotes": ("Quotes", "read_quotes"),
-    "pricing.per_expiry": ("PerExpiry", "Smile"),
+    "models.per_expiry": ("PerExpiry", "Smile"),
     "pricing.transform": ("transform",),
     "simulation": ("simulate", "simulate_paths", "validate"),
-    "simulation.backtesting": ("backtest",),
+    "backtesting.run": ("backtest",),
 }
 
 

@@ -4,6 +4,6 @@
 [[0.0]]
 """
 
-from fourtwo_addin.dispatch import call
+from fourtwo_addin.engine.dispatch import call
 
 __all__ = ["call"]

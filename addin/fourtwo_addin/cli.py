@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from fourtwo_addin.commands import backtest, calibrate, demo, install, quotes, study, workbooks
-from fourtwo_addin.output import note
+from fourtwo_addin.commands.output import note
 from fourtwo_core.errors import FourTwoError
 
 COMMANDS = (demo, quotes, calibrate, study, backtest, workbooks, install)

@@ -4,7 +4,7 @@ import itertools
 import sys
 from pathlib import Path
 
-from fourtwo_addin.registry import PREFIX, Function, functions
+from fourtwo_addin.engine.registry import PREFIX, Function, functions
 
 _INTRODUCTION = """\
 # Worksheet functions

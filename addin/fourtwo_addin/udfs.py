@@ -11,9 +11,9 @@ from typing import Any
 import xlwings as xw
 
 from fourtwo_addin import call
-from fourtwo_addin.cells import Table
+from fourtwo_addin.engine.registry import PREFIX, Function, functions
 from fourtwo_addin.hosts.excel.wrappers import argument_name
-from fourtwo_addin.registry import PREFIX, Function, functions
+from fourtwo_addin.inputs.cells import Table
 
 
 def _udf(function: Function) -> Callable[..., Table]:

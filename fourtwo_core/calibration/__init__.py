@@ -3,7 +3,7 @@
 from fourtwo_core.calibration.comparison import compare
 from fourtwo_core.calibration.fitting import calibrate
 from fourtwo_core.calibration.result import DIAGNOSTIC_LABELS, Calibration
-from fourtwo_core.calibration.tables import FitErrors, error_table, fit_table, on_day
+from fourtwo_core.calibration.scoring.tables import FitErrors, error_table, fit_table, on_day
 
 __all__ = [
     "DIAGNOSTIC_LABELS",

@@ -5,23 +5,23 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from fourtwo_core._checks import Floats
 from fourtwo_core.calibration.fitting import calibrate
-from fourtwo_core.calibration.search import FAMILY_NAMES, Progress
-from fourtwo_core.calibration.tables import (
+from fourtwo_core.calibration.scoring.tables import (
     band_errors,
     fit_table,
     futures_arpe,
     on_day,
     root_mean_square,
 )
+from fourtwo_core.calibration.search.basins import FAMILY_NAMES, Progress
 from fourtwo_core.calibration.targets import paper_calls
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
-from fourtwo_core.model import PARAMETERS
+from fourtwo_core.models.constant import PARAMETERS
+from fourtwo_core.models.per_expiry import one_model
+from fourtwo_core.models.vix_spot import within_reach
 from fourtwo_core.pricing import black, vix
-from fourtwo_core.pricing.per_expiry import one_model
-from fourtwo_core.pricing.vix_spot import within_reach
 
 _VOL_RANGE = (0.01, 5.0)
 #: Each round narrows the range of vols twentyfold.

@@ -8,21 +8,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fourtwo_core._checks import Bools, choice
-from fourtwo_core.calibration import joint, paper
+from fourtwo_core.calibration.fits import joint, paper
+from fourtwo_core.calibration.fits.per_expiry import LEAST_OPTIONS, fit_smiles
+from fourtwo_core.calibration.fits.surface import surface_objective
 from fourtwo_core.calibration.result import Calibration
-from fourtwo_core.calibration.search import FAMILY_NAMES, Found, Progress, search, stop_in_words
-from fourtwo_core.calibration.smiles import LEAST_OPTIONS, fit_smiles
-from fourtwo_core.calibration.space import Space, checked_hold, with_leverage
-from fourtwo_core.calibration.surface import surface_objective
-from fourtwo_core.calibration.tables import FitErrors, fit_table, futures_arpe, score, scorer
+from fourtwo_core.calibration.scoring.tables import FitErrors, fit_table, futures_arpe, score, scorer
+from fourtwo_core.calibration.search.basins import FAMILY_NAMES, Found, Progress, search, stop_in_words
+from fourtwo_core.calibration.search.space import Space, checked_hold, with_leverage
 from fourtwo_core.calibration.targets import least_price, paper_calls, require_some, usable, vix_targets
+from fourtwo_core.checks import Bools, choice
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.market.quotes import Quotes
-from fourtwo_core.model import PARAMETERS, FourTwo
+from fourtwo_core.models.constant import PARAMETERS, FourTwo
+from fourtwo_core.models.per_expiry import PerExpiry, Smile, one_model
 from fourtwo_core.numerics.least_squares import Stop
 from fourtwo_core.pricing import vix
-from fourtwo_core.pricing.per_expiry import PerExpiry, Smile, one_model
 
 #: A fitted v0 whose VIX is further than this share from the market's spot is remarked on.
 _SPOT_GAP = 0.03

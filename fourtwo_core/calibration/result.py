@@ -4,9 +4,9 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from fourtwo_core.calibration.tables import FitErrors
-from fourtwo_core.model import FourTwo
-from fourtwo_core.pricing.per_expiry import PerExpiry
+from fourtwo_core.calibration.scoring.tables import FitErrors
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import PerExpiry
 
 Diagnostic: TypeAlias = str | float | tuple[float | None, ...] | None
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Bools, Floats
+from fourtwo_core import checks
+from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.pricing import black
@@ -138,7 +138,7 @@ def vix_targets(quotes: Quotes, chosen: Bools | None = None, *, by_spread: bool 
     years, strike, mid, discount = (
         table[name].to_numpy(dtype=float)[chosen] for name in ("years", "strike", "mid", "discount")
     )
-    _checks.years(years, _checks.MAX_VIX_YEARS, "a VIX option's expiry")
+    checks.years(years, checks.MAX_VIX_YEARS, "a VIX option's expiry")
     known = known_futures(quotes)
     distinct = np.unique(np.concatenate([years, list(known) if by_spread else []]))
     if len(distinct) > MAX_EXPIRIES:
@@ -167,6 +167,6 @@ def known_futures(quotes: Quotes) -> dict[float, tuple[float, float]]:
         if forward > 0 and years in with_options
     }
     for years, price in zip(quotes.futures["years"].tolist(), quotes.futures["price"].tolist(), strict=True):
-        if 0 < years <= _checks.MAX_VIX_YEARS and all(abs(years - other) > 1e-9 for other in known):
+        if 0 < years <= checks.MAX_VIX_YEARS and all(abs(years - other) > 1e-9 for other in known):
             known[years] = (price, 0.0)
     return known

@@ -12,17 +12,18 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from fourtwo_core._checks import Bools, Floats
+from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market import _cells, dates
-from fourtwo_core.market._cells import Column
-from fourtwo_core.market._context import Settings, TableDates
-from fourtwo_core.market._layouts import EXPIRY_FIELDS, Header, Name
-from fourtwo_core.market._records import median
-from fourtwo_core.market._symbols import FUTURE_ROOTS, UNKNOWN, read_root, underlying_of
-from fourtwo_core.market._tables import Source, Table, load, no_table
-from fourtwo_core.market.calendar import vix_settlement
-from fourtwo_core.market.expiries import AM_SETTLEMENT, DAYS_A_YEAR
+from fourtwo_core.market.reading import cells as _cells
+from fourtwo_core.market.reading.cells import Column
+from fourtwo_core.market.reading.context import Settings, TableDates
+from fourtwo_core.market.reading.layouts import EXPIRY_FIELDS, Header, Name
+from fourtwo_core.market.reading.records import median
+from fourtwo_core.market.reading.symbols import FUTURE_ROOTS, UNKNOWN, read_root, underlying_of
+from fourtwo_core.market.reading.tables import Source, Table, load, no_table
+from fourtwo_core.market.time import dates
+from fourtwo_core.market.time.calendar import vix_settlement
+from fourtwo_core.market.time.expiries import AM_SETTLEMENT, DAYS_A_YEAR
 
 __all__ = ["read_futures"]
 

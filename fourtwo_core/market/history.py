@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market import _cells, dates
-from fourtwo_core.market._context import Settings, TableDates
-from fourtwo_core.market._layouts import EXPIRY_FIELDS
-from fourtwo_core.market._records import median
-from fourtwo_core.market._tables import Source, Table, load, no_table
 from fourtwo_core.market.futures import HIGHEST_VIX, LOWEST_VIX
+from fourtwo_core.market.reading import cells as _cells
+from fourtwo_core.market.reading.context import Settings, TableDates
+from fourtwo_core.market.reading.layouts import EXPIRY_FIELDS
+from fourtwo_core.market.reading.records import median
+from fourtwo_core.market.reading.tables import Source, Table, load, no_table
+from fourtwo_core.market.time import dates
 
 __all__ = ["read_history"]
 

@@ -7,16 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Bools, Floats
+from fourtwo_core import checks
+from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market import _cells, _screen, _snapshot, dates, limits
-from fourtwo_core.market._context import Settings
-from fourtwo_core.market._forwards import Pairs, parity_forwards, parity_rate
-from fourtwo_core.market._options import read_options
-from fourtwo_core.market._records import Records, groups, median
-from fourtwo_core.market._tables import Sheet, Source, Table, load, no_table
-from fourtwo_core.market.expiries import DAYS_A_YEAR
+from fourtwo_core.market import limits, screening
+from fourtwo_core.market.forwards import Pairs, parity_forwards, parity_rate
 from fourtwo_core.market.futures import (
     HIGHEST_VIX,
     LOWEST_VIX,
@@ -27,6 +22,13 @@ from fourtwo_core.market.futures import (
     future_tables,
     holds_futures,
 )
+from fourtwo_core.market.reading import cells, snapshot
+from fourtwo_core.market.reading.context import Settings
+from fourtwo_core.market.reading.options import read_options
+from fourtwo_core.market.reading.records import Records, groups, median
+from fourtwo_core.market.reading.tables import Sheet, Source, Table, load, no_table
+from fourtwo_core.market.time import dates
+from fourtwo_core.market.time.expiries import DAYS_A_YEAR
 from fourtwo_core.pricing import black
 
 __all__ = ["Quotes", "read_quotes"]
@@ -95,55 +97,55 @@ def read_quotes(
     [16.7]
     """
     settings = Settings(
-        underlying=None if underlying is None else _checks.choice("underlying", underlying, ("vix", "index")),
+        underlying=None if underlying is None else checks.choice("underlying", underlying, ("vix", "index")),
         date=None if date is None else dates.parse_date(date, order=date_order),
-        quote=None if quote is None else _checks.choice("quote", quote, ("price", "vol")),
+        quote=None if quote is None else checks.choice("quote", quote, ("price", "vol")),
         date_order=dates.date_order(date_order),
-        decimal=_cells.decimal_mark(decimal),
+        decimal=cells.decimal_mark(decimal),
         expiry=expiry,
     )
-    spot = None if spot is None else _one("spot", _checks.positive("spot", spot))
-    rate = None if rate is None else _one("rate", _checks.rate(rate))
-    min_price = None if min_price is None else _one("min_price", _checks.non_negative("min_price", min_price))
+    spot = None if spot is None else _one("spot", checks.positive("spot", spot))
+    rate = None if rate is None else _one("rate", checks.rate(rate))
+    min_price = None if min_price is None else _one("min_price", checks.non_negative("min_price", min_price))
 
     option_tables, futures_tables = _tables(source, settings)
     if futures is not None:
         futures_tables = future_tables(futures, may_be_blank=True) or futures_tables
     parts = [read_options(table, settings) for table in option_tables]
     for part in parts:
-        _snapshot.name_underlying(part, settings)
+        snapshot.name_underlying(part, settings)
     two_sided = np.repeat([table.header.has("bid", "bid_vol") for table in option_tables], [*map(len, parts)])
     records = Records.join(parts)
     listed = future_rows(futures_tables, settings)
 
     unreadable = ~records.ok
-    underlying, rows = _snapshot.pick_underlying(records, settings)
-    day, rows = _snapshot.pick_day(records, rows, settings, listed.days())
+    underlying, rows = snapshot.pick_underlying(records, settings)
+    day, rows = snapshot.pick_day(records, rows, settings, listed.days())
     if day is None and not np.isnan(records.expiry[rows]).all():
-        raise _snapshot.no_date(option_tables)
-    years = _snapshot.years_to_run(records, rows & records.ok, day, underlying)
+        raise snapshot.no_date(option_tables)
+    years = snapshot.years_to_run(records, rows & records.ok, day, underlying)
     if underlying == "vix":
-        _snapshot.note_odd_weekdays(records.expiry[~np.isnan(years)], settings)
+        snapshot.note_odd_weekdays(records.expiry[~np.isnan(years)], settings)
     limits.check(len(np.unique(years[~np.isnan(years)])), limits.MAX_EXPIRIES, "quotes", "expiries")
     curve = curve_on(listed, day, settings)
     _check_levels(curve, records, rows, underlying)
 
-    _screen.flag_one_sided(records, two_sided)
+    screening.flag_one_sided(records, two_sided)
     crossed = (records.bid > records.ask) & (records.ask > 0) & ~np.isnan(years)
     if (faulty := (unreadable & rows) | crossed).any():
-        settings.note(_screen.describe_faults(records, faulty))
-    kept = _screen.flag_duplicates(records, ~np.isnan(years), years)
-    pairs = _screen.parity_pairs(records, kept, years)
+        settings.note(screening.describe_faults(records, faulty))
+    kept = screening.flag_duplicates(records, ~np.isnan(years), years)
+    pairs = screening.parity_pairs(records, kept, years)
     rate, rate_source = _rate(rate, pairs)
     forwards, forward, error = _forwards(
         records, years, curve, parity_forwards(pairs, rate, _RATE_ERROR[rate_source]), settings
     )
     discount = np.exp(-rate * years)
     _price_vols(records, years, forward, discount)
-    _screen.flag_short(records, years)
-    _screen.flag_arbitrage(records, years, forward, error, rate, _RATE_ERROR[rate_source])
+    screening.flag_short(records, years)
+    screening.flag_arbitrage(records, years, forward, error, rate, _RATE_ERROR[rate_source])
     if min_price is not None:
-        records.flag(_screen.mids(records) < min_price - 1e-12, f"below min_price {min_price:g}")
+        records.flag(screening.mids(records) < min_price - 1e-12, f"below min_price {min_price:g}")
 
     return Quotes(
         table=_table(records, years, forward, discount),
@@ -199,7 +201,7 @@ def _bare_chain(sheet: Sheet) -> Table | None:
     if table is None or len(table.rows) < 3:
         return None
     columns = {name.column: table.column(name) for name in table.header.names}
-    values = _cells.read_numbers(columns, None, table.numbers, table.prefix)[0].values()
+    values = cells.read_numbers(columns, None, table.numbers, table.prefix)[0].values()
     trends = [np.sign(np.nansum(np.sign(np.diff(column)))) for column in values]
     return table if [trend * trends[0] for trend in trends] == [1, -1, -1, 1, 1] else None
 
@@ -240,7 +242,7 @@ def _forwards(
         future = curve.price[(curve.expiry == expiry) | (np.abs(curve.years - time) < 0.25 / DAYS_A_YEAR)]
         if not len(future) and len(near := curve.expiry[np.abs(curve.expiry - expiry) == 1]):
             settings.note(
-                f"the future of {_cells.iso(near[0])} is a day off the options of {name}: not their forward"
+                f"the future of {cells.iso(near[0])} is a day off the options of {name}: not their forward"
             )
         column = records.forward[rows]
         column = column[column > 0]
@@ -265,7 +267,7 @@ def _forwards(
         )
     first = np.array([rows[0] for rows in expiries], dtype=np.intp)
     columns = {
-        "expiry": _cells.as_datetimes(records.expiry[first]),
+        "expiry": cells.as_datetimes(records.expiry[first]),
         "years": years[first],
         "forward": forward[first],
         "source": np.array(sources, dtype=object),
@@ -309,13 +311,13 @@ def _table(records: Records, years: Floats, forward: Floats, discount: Floats) -
     kinds = np.array(["put", "call", ""], dtype=object)
     columns = {
         "row": records.row,
-        "expiry": _cells.as_datetimes(records.expiry),
+        "expiry": cells.as_datetimes(records.expiry),
         "years": years,
         "strike": records.strike,
         "type": kinds[np.nan_to_num(records.call, nan=2).astype(np.intp)],
         "bid": records.bid,
         "ask": records.ask,
-        "mid": _screen.mids(records),
+        "mid": screening.mids(records),
         "forward": forward,
         "discount": discount,
         "status": records.status,

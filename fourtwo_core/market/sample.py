@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market.calendar import index_expiry, last_trading_day, vix_settlement
-from fourtwo_core.market.expiries import DAYS_A_YEAR
-from fourtwo_core.model import FourTwo
+from fourtwo_core.market.time.calendar import index_expiry, last_trading_day, vix_settlement
+from fourtwo_core.market.time.expiries import DAYS_A_YEAR
+from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.pricing import black, vix
 
 __all__ = ["DATES", "MODEL", "RATE", "sample_chain", "sample_futures", "sample_history", "sample_index_chain"]

@@ -17,7 +17,7 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 from scipy.special import spherical_jn
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 from fourtwo_core.numerics.complex_logs import Complexes
 
 Indices: TypeAlias = NDArray[np.intp]

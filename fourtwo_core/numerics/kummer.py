@@ -16,7 +16,7 @@ series whose mass lies near n = abs z, which can be 1e40. The moduli of the term
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
-from fourtwo_core._checks import Bools, Floats
+from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import AccuracyError
 from fourtwo_core.numerics.complex_logs import (
     Complexes,

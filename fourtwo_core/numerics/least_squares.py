@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 
 #: (points [problem, coordinate], the problems' numbers) → residuals [problem, i], Jacobian [problem, i, :].
 Residuals: TypeAlias = Callable[[Floats, NDArray[np.intp]], tuple[Floats, Floats]]

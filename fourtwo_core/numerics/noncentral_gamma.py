@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 from scipy.special import expn, gammaln
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 
 #: With these, series and expansion both have a relative error under 2e-12 where they meet.
 _SWITCH_RADIUS = 30.0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 
 
 class PanelRule(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fourtwo_core._checks import Floats
+from fourtwo_core.checks import Floats
 
 _SECTIONS = np.linspace(0.0, 1.0, 49)
 #: The last step interpolates linearly, which leaves an error of about the square of this width.

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import erfcx, erfinv, ndtr
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Bools, Floats, Values
+from fourtwo_core import checks
+from fourtwo_core.checks import Bools, Floats, Values
 from fourtwo_core.errors import DomainError
 
 __all__ = ["BlackGreeks", "greeks", "implied_vol", "price"]
@@ -52,7 +52,7 @@ def price(
     """
     vol, forward, strike, expiry, call, discount = _contract(_vol(vol), forward, strike, expiry, kind, rate)
     value = intrinsic(forward, strike, call) + time_value(forward, strike, vol * np.sqrt(expiry))
-    return _checks.result(discount * value)
+    return checks.result(discount * value)
 
 
 def greeks(
@@ -65,7 +65,7 @@ def greeks(
 ) -> BlackGreeks:
     """Discounted delta, gamma and vega. With no vol or no time left, they are those of the payoff."""
     vol, forward, strike, expiry, call, discount = _contract(_vol(vol), forward, strike, expiry, kind, rate)
-    return BlackGreeks(*map(_checks.result, sensitivities(forward, strike, expiry, vol, call, discount)))
+    return BlackGreeks(*map(checks.result, sensitivities(forward, strike, expiry, vol, call, discount)))
 
 
 def implied_vol(
@@ -77,10 +77,10 @@ def implied_vol(
     rate: ArrayLike = 0.0,
 ) -> Values:
     """The Black-76 vol of a discounted price. A price equal to the intrinsic value gives 0."""
-    quoted = _checks.finite("price", price)
+    quoted = checks.finite("price", price)
     quoted, forward, strike, expiry, call, discount = _contract(quoted, forward, strike, expiry, kind, rate)
-    _checks.require(expiry > 0, expiry, "expiry must be positive for an implied vol")
-    _checks.require(strike > 0, strike, "strike must be positive for an implied vol")
+    checks.require(expiry > 0, expiry, "expiry must be positive for an implied vol")
+    checks.require(strike > 0, strike, "strike must be positive for an implied vol")
     payoff = intrinsic(forward, strike, call)
     rounding = np.where(payoff > 0, _ROUNDING * np.maximum(forward, strike), 0.0)
     value = quoted / discount - payoff
@@ -94,7 +94,7 @@ def implied_vol(
         upper,
         "the discounted forward for a call, or strike for a put",
     )
-    return _checks.result(vol)
+    return checks.result(vol)
 
 
 def intrinsic(forward: Floats, strike: Floats, call: Bools) -> Floats:
@@ -160,9 +160,9 @@ def _log_share(distance: Floats, total_vol: Floats) -> tuple[Floats, Floats]:
 
 
 def _vol(value: ArrayLike) -> Floats:
-    vol = _checks.non_negative("vol", value)
+    vol = checks.non_negative("vol", value)
     hint = ", which looks like a percentage: write 80% as 0.8"
-    _checks.require(vol <= MAX_VOL, vol, f"vol must be at most {MAX_VOL:g}", hint)
+    checks.require(vol <= MAX_VOL, vol, f"vol must be at most {MAX_VOL:g}", hint)
     return vol
 
 
@@ -170,13 +170,13 @@ def _contract(
     first: Floats, forward: ArrayLike, strike: ArrayLike, expiry: ArrayLike, kind: ArrayLike, rate: ArrayLike
 ) -> tuple[Floats, Floats, Floats, Floats, Bools, Floats]:
     """`first`, forward, strike, expiry, is a call, discount factor: checked, and of one shape."""
-    first, forward, strike, expiry, call, rate = _checks.broadcast(
+    first, forward, strike, expiry, call, rate = checks.broadcast(
         value=first,
-        forward=_checks.positive("forward", forward),
-        strike=_checks.non_negative("strike", strike),
-        expiry=_checks.years(expiry, _checks.MAX_INDEX_YEARS),
-        kind=_checks.is_call(kind),
-        rate=_checks.rate(rate),
+        forward=checks.positive("forward", forward),
+        strike=checks.non_negative("strike", strike),
+        expiry=checks.years(expiry, checks.MAX_INDEX_YEARS),
+        kind=checks.is_call(kind),
+        rate=checks.rate(rate),
     )
     return first, forward, strike, expiry, call, np.exp(-rate * expiry)
 

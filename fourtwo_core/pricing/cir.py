@@ -6,11 +6,12 @@ Only v0, kappa, theta and sigma of the model are used. Arguments are real, and b
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Floats, Values
+from fourtwo_core import checks
+from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError
-from fourtwo_core.model import FourTwo
-from fourtwo_core.pricing._exponent import (
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import one_model
+from fourtwo_core.pricing.exponent import (
     Diffusion,
     exponential,
     kummer_power,
@@ -19,7 +20,6 @@ from fourtwo_core.pricing._exponent import (
     riccati,
     riccati_lifetime,
 )
-from fourtwo_core.pricing.per_expiry import one_model
 
 __all__ = ["explosion_time", "moment", "transform"]
 
@@ -44,7 +44,7 @@ def transform(
     A `nu` other than 0 needs the Feller condition and a positive v0, so that ∫dt/V exists.
     """
     model = one_model(model, "the transform of V")
-    years = _checks.years(expiry, _checks.MAX_INDEX_YEARS)
+    years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     years, alpha, gamma, epsilon, nu = np.broadcast_arrays(
         *_arguments(model, years, alpha, gamma, epsilon, nu)
     )
@@ -69,7 +69,7 @@ def transform(
         - alpha * (np.log(v0) + affine.log_e - 2 * affine.log_g)
         + log_kummer_factor(affine, 2 * inflow / sigma**2, power, np.full(years.shape, -np.inf), alpha)
     )
-    return _checks.result(np.where(vanishes, 0.0, np.abs(exponential(exponent))))
+    return checks.result(np.where(vanishes, 0.0, np.abs(exponential(exponent))))
 
 
 def moment(model: FourTwo, expiry: ArrayLike, power: ArrayLike) -> Values:
@@ -79,7 +79,7 @@ def moment(model: FourTwo, expiry: ArrayLike, power: ArrayLike) -> Values:
     0.04
     """
     order, lowest = _bounded("power", power, _LARGEST_POWER), -one_model(model, "a moment of V").feller_ratio
-    _checks.require(order > lowest, order, f"power must be above -2*kappa*theta/sigma^2 = {lowest:.6g}")
+    checks.require(order > lowest, order, f"power must be above -2*kappa*theta/sigma^2 = {lowest:.6g}")
     return transform(model, expiry, alpha=-order)
 
 
@@ -92,13 +92,13 @@ def explosion_time(
 ) -> Values:
     """The expiry, in years, from which `transform` is infinite: `inf` if never, 0 if at every expiry."""
     model = one_model(model, "the transform of V")
-    return _checks.result(_lifetime(model, *_arguments(model, np.zeros(()), alpha, gamma, epsilon, nu)[1:]))
+    return checks.result(_lifetime(model, *_arguments(model, np.zeros(()), alpha, gamma, epsilon, nu)[1:]))
 
 
 def _arguments(
     model: FourTwo, years: Floats, alpha: ArrayLike, gamma: ArrayLike, epsilon: ArrayLike, nu: ArrayLike
 ) -> tuple[Floats, ...]:
-    arrays = _checks.broadcast(
+    arrays = checks.broadcast(
         expiry=years,
         alpha=_bounded("alpha", alpha, _LARGEST_POWER),
         gamma=_bounded("gamma", gamma, _LARGEST),
@@ -107,13 +107,13 @@ def _arguments(
     )
     if model.feller_margin < 0 or model.v0 == 0:
         rule = "nu must be 0 where V can be 0 (v0 = 0, or 2*kappa*theta < sigma^2)"
-        _checks.require(arrays[-1] == 0, arrays[-1], rule)
+        checks.require(arrays[-1] == 0, arrays[-1], rule)
     return arrays
 
 
 def _bounded(name: str, value: ArrayLike, limit: float) -> Floats:
-    array = _checks.finite(name, value)
-    _checks.require(np.abs(array) <= limit, array, f"{name} must be at most {limit:g} in size")
+    array = checks.finite(name, value)
+    checks.require(np.abs(array) <= limit, array, f"{name} must be at most {limit:g} in size")
     return array
 
 

@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Floats, Values
+from fourtwo_core import checks
+from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError, InputError
-from fourtwo_core.model import FourTwo
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import one_model
 from fourtwo_core.numerics.complex_logs import Complexes
-from fourtwo_core.pricing._exponent import (
+from fourtwo_core.pricing.exponent import (
     NEGLIGIBLE,
     Diffusion,
     Real,
@@ -26,7 +27,6 @@ from fourtwo_core.pricing._exponent import (
     quietly,
     riccati_lifetime,
 )
-from fourtwo_core.pricing.per_expiry import one_model
 
 __all__ = ["Strip", "explosion_time", "strip", "transform"]
 
@@ -52,8 +52,8 @@ def transform(model: FourTwo, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.
     0.858606
     """
     model = one_model(model, "the transform")
-    years, power, laplace = _checks.broadcast(
-        expiry=_checks.years(expiry, _checks.MAX_INDEX_YEARS), u=_argument("u", u), l=_argument("l", l)
+    years, power, laplace = checks.broadcast(
+        expiry=checks.years(expiry, checks.MAX_INDEX_YEARS), u=_argument("u", u), l=_argument("l", l)
     )
     live = years > 0
     years, power, laplace = years[live], power[live], laplace[live]
@@ -73,14 +73,14 @@ def transform(model: FourTwo, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.
 
 def explosion_time(model: FourTwo, u: ArrayLike, l: ArrayLike = 0.0) -> Values:  # noqa: E741
     """The expiry, in years, from which the transform is infinite: `inf` if never, 0 if at every expiry."""
-    power, laplace = _checks.broadcast(u=_argument("u", u), l=_argument("l", l))
-    return _checks.result(lifetime(one_model(model, "the transform"), power.real, laplace.real))
+    power, laplace = checks.broadcast(u=_argument("u", u), l=_argument("l", l))
+    return checks.result(lifetime(one_model(model, "the transform"), power.real, laplace.real))
 
 
 def strip(model: FourTwo, expiry: float, l: float = 0.0) -> Strip:  # noqa: E741
     """The real parts of u for which the transform exists at this expiry and this l ≥ 0."""
     model = one_model(model, "the transform")
-    years, laplace = _checks.years(expiry, _checks.MAX_INDEX_YEARS), _checks.non_negative("l", l)
+    years, laplace = checks.years(expiry, checks.MAX_INDEX_YEARS), checks.non_negative("l", l)
     if years.ndim or laplace.ndim:
         raise InputError("the strip is for one expiry and one l at a time")
     if years == 0:
@@ -115,11 +115,11 @@ def _argument(name: str, value: ArrayLike) -> Complexes:
     except ValueError:
         raise InputError(f"{name} must be a number; got {value!r:.60}") from None
     if array.dtype.kind == "c":
-        array = _checks.finite(name, array.real) + 1j * _checks.finite(name, array.imag)
+        array = checks.finite(name, array.real) + 1j * checks.finite(name, array.imag)
     else:
-        array = _checks.finite(name, value) + 0j
+        array = checks.finite(name, value) + 0j
     size = np.asarray(np.abs(array))
-    _checks.require(size <= _LARGEST, size, f"{name} must be at most {_LARGEST:g} in size")
+    checks.require(size <= _LARGEST, size, f"{name} must be at most {_LARGEST:g} in size")
     return np.asarray(array)
 
 

@@ -1,7 +1,4 @@
-"""Simulated paths, and a check of the closed forms against them.
-
-`hedging` and `backtesting` need pandas, so they are imported by name and not from here.
-"""
+"""Simulated paths, and a check of the closed forms against them."""
 
 from fourtwo_core.simulation.paths import Paths, Terminal, default_steps, simulate, simulate_paths
 from fourtwo_core.simulation.validation import Check, validate

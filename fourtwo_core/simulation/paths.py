@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Floats
+from fourtwo_core import checks
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError, InputError
-from fourtwo_core.model import FourTwo
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import PerExpiry, one_model
 from fourtwo_core.pricing import vix
-from fourtwo_core.pricing.per_expiry import PerExpiry, one_model
-from fourtwo_core.simulation._step import stepper
+from fourtwo_core.simulation.step import stepper
 
 __all__ = ["Paths", "Terminal", "default_steps", "simulate", "simulate_paths"]
 
@@ -114,7 +114,7 @@ def _plan(
     model: FourTwo | PerExpiry, expiry: float, paths: int, steps: int | None, seed: int, limit: int
 ) -> _Run:
     model = one_model(model, "a simulation")
-    years = _checks.years(expiry, _checks.MAX_INDEX_YEARS)
+    years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     if years.ndim:
         raise InputError(f"expiry must be one number; got {years.size} of them")
     expiry = float(years) if years > _INSTANT else 0.0

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fourtwo_core import _checks
-from fourtwo_core._checks import Floats
+from fourtwo_core import checks as _checks
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
-from fourtwo_core.model import FourTwo
+from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.pricing import index, variance, vix
 from fourtwo_core.simulation.paths import Terminal, simulate
 

@@ -1,6 +1,6 @@
 """Calibrations to real quotes, from pasted cells to the parameter block."""
 
-from fourtwo_core.market.files import read_cells
+from fourtwo_core.market.reading.files import read_cells
 from tests.benchmarks.timing import Row, against, checked
 from tests.reference.joint_selection import joint_selection
 

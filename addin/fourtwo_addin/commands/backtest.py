@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from fourtwo_addin import backtest_tables, output
+from fourtwo_addin.commands import output
 from fourtwo_addin.commands.calibrate import check_workbook
 from fourtwo_addin.commands.options import Force, with_settings
-from fourtwo_addin.settings import Settings, model_name
+from fourtwo_addin.inputs.settings import Settings, model_name
+from fourtwo_addin.sheets.reports import backtest_tables
 
 _SETTINGS = ("fit", "method", "rate", "min_price", "quote", "date_order", "decimal")
 _SAVED = "fourtwo-fits"
@@ -63,12 +64,12 @@ def backtest(
     if models:
         choices["models"] = [model_name(name) for each in models for name in each.split(",")]
 
-    from fourtwo_addin.fitting import read_history
-    from fourtwo_addin.sheets.backtest import write_backtest
-    from fourtwo_core.simulation import backtesting
+    from fourtwo_addin.inputs.fitting import read_history
+    from fourtwo_addin.sheets.reports.backtest import write_backtest
+    from fourtwo_core.backtesting import run
 
     with output.progress() as report:
-        result = backtesting.backtest(
+        result = run.backtest(
             folder,
             history=read_history(history, settings),
             max_gap=max_gap,

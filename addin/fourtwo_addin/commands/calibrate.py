@@ -11,11 +11,12 @@ from typing import Annotated, Any
 
 import typer
 
-from fourtwo_addin import fitting, output
-from fourtwo_addin.blocks import LABELS, Block, read_block
-from fourtwo_addin.cells import date_of
+from fourtwo_addin.commands import output
 from fourtwo_addin.commands.options import Force, FuturesFiles, with_settings
-from fourtwo_addin.settings import SETTINGS, Settings
+from fourtwo_addin.inputs import fitting
+from fourtwo_addin.inputs.blocks import LABELS, Block, read_block
+from fourtwo_addin.inputs.cells import date_of
+from fourtwo_addin.inputs.settings import SETTINGS, Settings
 from fourtwo_core.errors import FourTwoError, InputError
 
 _LINE_WIDTH = 100
@@ -64,7 +65,7 @@ def calibrate(
         earlier = _read_start(start) if start else None
         block = fitting.calibrate(files, settings, futures, index, history, earlier, report).block
         if workbook:
-            from fourtwo_addin.sheets.desk import write_desk
+            from fourtwo_addin.sheets.templates.desk import write_desk
 
             report(f"Writing {workbook}")
             with output.new_file(workbook, force) as path:
@@ -138,7 +139,7 @@ def check_workbook(workbook: Path, force: bool, inputs: list[Path]) -> None:
 
 def pasted(files: list[Path] | None, sheet: str = "Quotes") -> Any:
     """The files as they would be pasted, one below the other. A workbook gives `sheet`, if it has one."""
-    from fourtwo_core.market.files import read_cells
+    from fourtwo_core.market.reading.files import read_cells
 
     return [row for file in files for row in read_cells(file, sheet)] if files else None
 

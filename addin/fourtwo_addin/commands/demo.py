@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from fourtwo_addin import output
+from fourtwo_addin.commands import output
 from fourtwo_addin.commands.calibrate import check_workbook, print_fit
 from fourtwo_addin.commands.options import Force
-from fourtwo_addin.dispatch import call
+from fourtwo_addin.engine.dispatch import call
 
 _NAME = "fourtwo_demo"
 

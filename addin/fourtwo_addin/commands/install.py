@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from fourtwo_addin.commands.options import Force
-from fourtwo_addin.output import new_file, printable
+from fourtwo_addin.commands.output import new_file, printable
 from fourtwo_core.errors import InputError
 
 SOMETHING_TO_MEND = 1

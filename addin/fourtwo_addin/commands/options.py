@@ -8,10 +8,10 @@ from typing import Annotated, Any
 
 import typer
 
-from fourtwo_addin.cells import cell_of
-from fourtwo_addin.settings import HELP, Settings, read_settings, settings_of
+from fourtwo_addin.inputs.cells import cell_of
+from fourtwo_addin.inputs.settings import HELP, Settings, read_settings, settings_of
 from fourtwo_core.errors import InputError
-from fourtwo_core.model import PARAMETERS
+from fourtwo_core.models.constant import PARAMETERS
 
 QuoteFiles = Annotated[
     list[Path], typer.Argument(metavar="FILE", help="Option quotes of one day, from the vendor.")

@@ -4,10 +4,10 @@ import sys
 
 import typer
 
-from fourtwo_addin import chains
 from fourtwo_addin.commands.options import FuturesFiles, QuoteFiles, with_settings
-from fourtwo_addin.output import note, write_csv
-from fourtwo_addin.settings import Settings
+from fourtwo_addin.commands.output import note, write_csv
+from fourtwo_addin.inputs import chains
+from fourtwo_addin.inputs.settings import Settings
 
 
 def register(app: typer.Typer) -> None:

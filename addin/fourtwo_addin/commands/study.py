@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
-from fourtwo_addin import chains, fitting, output
-from fourtwo_addin.cells import cell_of
+from fourtwo_addin.commands import output
 from fourtwo_addin.commands.calibrate import check_workbook, pasted
 from fourtwo_addin.commands.options import Force, FuturesFiles, with_settings
-from fourtwo_addin.settings import Settings, settings_of
+from fourtwo_addin.inputs import chains, fitting
+from fourtwo_addin.inputs.cells import cell_of
+from fourtwo_addin.inputs.settings import Settings, settings_of
 from fourtwo_addin.sheets import STUDY_SETTINGS
 from fourtwo_core.errors import FourTwoError, InputError
 
@@ -43,7 +44,7 @@ def study(
     settings: Settings,
 ) -> None:
     """Run the paper's study of 4/2, 3/2, Heston and Black on these quotes, and write it as a workbook."""
-    from fourtwo_addin.sheets import paper_study
+    from fourtwo_addin.sheets.templates import paper_study
 
     if not next_file and (next_date or next_vix):
         raise InputError("--next-date and --next-vix describe NEXT_FILE, and there is none")

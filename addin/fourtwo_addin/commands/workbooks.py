@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fourtwo_addin import output
+from fourtwo_addin.commands import output
 from fourtwo_addin.commands.options import Force
 from fourtwo_addin.sheets import TEMPLATES, write_template
 

@@ -1,9 +1,9 @@
 """Black-76, as screens quote it."""
 
 import fourtwo_core as core
-from fourtwo_addin.arguments import EXPIRY, RATE, STRIKE, TYPE, number_argument
-from fourtwo_addin.registry import worksheet
-from fourtwo_core._checks import Values
+from fourtwo_addin.engine.arguments import EXPIRY, RATE, STRIKE, TYPE, number_argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_core.checks import Values
 
 TOPIC = "Black-76"
 OPTION = (

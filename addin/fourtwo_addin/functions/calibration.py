@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from fourtwo_addin import chains, fitting
-from fourtwo_addin.arguments import FUTURES, HISTORY, PARAMS, QUOTES, SETTINGS, START, data_argument
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.cells import Rows
-from fourtwo_addin.registry import worksheet
-from fourtwo_addin.settings import Settings
+from fourtwo_addin.engine.arguments import FUTURES, HISTORY, PARAMS, QUOTES, SETTINGS, START, data_argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs import chains, fitting
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_addin.inputs.cells import Rows
+from fourtwo_addin.inputs.settings import Settings
 
 TOPIC = "Calibration"
 SCORED = (PARAMS, QUOTES, SETTINGS, FUTURES)

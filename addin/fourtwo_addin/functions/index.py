@@ -1,10 +1,10 @@
 """Options on the index, and the transform behind them."""
 
 import fourtwo_core as core
-from fourtwo_addin.arguments import EXPIRY, RATE, STRIKE, TYPE, number_argument, one_model_argument
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.registry import worksheet
-from fourtwo_core._checks import Values
+from fourtwo_addin.engine.arguments import EXPIRY, RATE, STRIKE, TYPE, number_argument, one_model_argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_core.checks import Values
 
 TOPIC = "Index"
 OPTION = (one_model_argument("an index option"), number_argument("spot", "The index level."), STRIKE, EXPIRY)

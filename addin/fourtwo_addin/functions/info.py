@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from fourtwo_addin.arguments import Argument
-from fourtwo_addin.broadcast import MAX_GRID_CELLS
-from fourtwo_addin.cells import Cell, Rows, is_error, rows_of, split_error
-from fourtwo_addin.registry import PREFIX, find, functions, worksheet
+from fourtwo_addin.engine.arguments import Argument
+from fourtwo_addin.engine.broadcast import MAX_GRID_CELLS
+from fourtwo_addin.engine.registry import PREFIX, find, functions, worksheet
+from fourtwo_addin.inputs.cells import Cell, Rows, is_error, rows_of, split_error
 
 TOPIC = "Help"
 

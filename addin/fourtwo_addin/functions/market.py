@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fourtwo_addin import chains
-from fourtwo_addin.arguments import DATE, FUTURES, QUOTES, SETTINGS, Argument
-from fourtwo_addin.cells import Rows
-from fourtwo_addin.registry import worksheet
-from fourtwo_addin.settings import Settings
-from fourtwo_core._checks import Values
+from fourtwo_addin.engine.arguments import DATE, FUTURES, QUOTES, SETTINGS, Argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs import chains
+from fourtwo_addin.inputs.cells import Rows
+from fourtwo_addin.inputs.settings import Settings
+from fourtwo_core.checks import Values
 
 TOPIC = "Market data"
 
@@ -21,8 +21,8 @@ TOPIC = "Market data"
     help="The settlement date of a VIX contract, holidays allowed for.",
 )
 def expiry(code: Values, date: Values) -> Values:
-    from fourtwo_core.market.calendar import vix_expiry
-    from fourtwo_core.market.expiries import to_serial
+    from fourtwo_core.market.time.calendar import vix_expiry
+    from fourtwo_core.market.time.expiries import to_serial
 
     return np.frompyfunc(lambda *contract: to_serial(vix_expiry(*contract)), 2, 1)(code, date)
 

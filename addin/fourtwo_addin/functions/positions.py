@@ -6,16 +6,16 @@ import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from fourtwo_addin.arguments import PARAMS, RATE, VIX_EXPIRY, Argument
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.broadcast import read_cell
-from fourtwo_addin.cells import Cell, Rows, number, pass_error, rows_of, word
-from fourtwo_addin.labels import MAX_LABELLED_CELLS, label_of, unknown_label
-from fourtwo_addin.registry import worksheet
+from fourtwo_addin.engine.arguments import PARAMS, RATE, VIX_EXPIRY, Argument
+from fourtwo_addin.engine.broadcast import read_cell
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_addin.inputs.cells import Cell, Rows, number, pass_error, rows_of, word
+from fourtwo_addin.inputs.labels import MAX_LABELLED_CELLS, label_of, unknown_label
 from fourtwo_core.errors import FourTwoError, InputError
 
 if TYPE_CHECKING:
-    from fourtwo_core.pricing.positions import Position
+    from fourtwo_core.portfolio.positions import Position
 
 TOPIC = "Positions"
 COLUMNS = ("expiry", "type", "strike", "quantity", "multiplier", "future", "traded")
@@ -54,7 +54,7 @@ def _numbers(value: object, name: str) -> list[float | None]:
     layout="table",
 )
 def positions(block: Block, rows: Rows, rate: float) -> Iterable[Iterable[object]]:
-    from fourtwo_core.pricing.positions import Risk, risk
+    from fourtwo_core.portfolio.positions import Risk, risk
 
     table: list[tuple[object, ...]] = [("days", "multiplier", *Risk._fields)]
     for position in _read(rows, block):
@@ -93,7 +93,7 @@ def scenarios(
     moved: str | None,
     rate: float,
 ) -> Iterable[Iterable[object]]:
-    from fourtwo_core.pricing.positions import scenarios
+    from fourtwo_core.portfolio.positions import scenarios
 
     # A lone 0 arrives as an omitted range.
     moves, days = moves or [0.0], days or [0.0]
@@ -134,7 +134,7 @@ def _read(rows: Rows, block: Block) -> list[Position | None]:
 
 
 def _position(cells: dict[str, Cell], block: Block) -> Position:
-    from fourtwo_core.pricing.positions import Position
+    from fourtwo_core.portfolio.positions import Position
 
     if missing := [label for label in ("expiry", "type", "quantity") if label not in cells]:
         raise InputError(f"there is no {' or '.join(missing)}")

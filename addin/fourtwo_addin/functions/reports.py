@@ -2,8 +2,7 @@
 
 from collections.abc import Iterable
 
-from fourtwo_addin import chains, fitting
-from fourtwo_addin.arguments import (
+from fourtwo_addin.engine.arguments import (
     EXPIRY,
     FUTURES,
     HISTORY,
@@ -13,11 +12,12 @@ from fourtwo_addin.arguments import (
     count_argument,
     one_model_argument,
 )
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.cells import Cell, Rows
+from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.functions.simulation import MAX_PATHS
-from fourtwo_addin.registry import worksheet
-from fourtwo_addin.settings import Settings
+from fourtwo_addin.inputs import chains, fitting
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_addin.inputs.cells import Cell, Rows
+from fourtwo_addin.inputs.settings import Settings
 from fourtwo_core.errors import InputError
 
 TOPIC = "Reports"
@@ -37,7 +37,7 @@ _ROUNDING = 1e-12
     layout="table",
 )
 def curve(block: Block, quotes: Rows, settings: Settings, futures: Rows | None) -> Iterable[Iterable[object]]:
-    from fourtwo_core.calibration.by_expiry import curve_table
+    from fourtwo_core.calibration.scoring.by_expiry import curve_table
 
     table = curve_table(*fitting.to_score(block, quotes, settings, futures))
     return chains.rows_of_frame(table, tuple(table.columns.drop("years")))
@@ -59,8 +59,8 @@ def curve(block: Block, quotes: Rows, settings: Settings, futures: Rows | None) 
 def smile(
     block: Block, quotes: Rows, expiry: Cell, settings: Settings, futures: Rows | None
 ) -> Iterable[Iterable[object]]:
-    from fourtwo_core.calibration.by_expiry import smile_table
-    from fourtwo_core.market.expiries import years_to
+    from fourtwo_core.calibration.scoring.by_expiry import smile_table
+    from fourtwo_core.market.time.expiries import years_to
 
     model, chain = fitting.to_score(block, quotes, settings, futures)
     years = years_to(expiry, chain.date, underlying=chain.underlying)

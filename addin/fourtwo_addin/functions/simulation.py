@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 import fourtwo_core as core
-from fourtwo_addin.arguments import EXPIRY, count_argument, one_model_argument
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.registry import worksheet
+from fourtwo_addin.engine.arguments import EXPIRY, count_argument, one_model_argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.errors import InputError
 
 #: A row a path, so a sheet takes fewer than the Python API does.

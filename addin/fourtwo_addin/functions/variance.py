@@ -1,10 +1,10 @@
 """Swaps and options on realized variance."""
 
 import fourtwo_core as core
-from fourtwo_addin.arguments import EXPIRY, RATE, number_argument, one_model_argument
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.registry import worksheet
-from fourtwo_core._checks import Values
+from fourtwo_addin.engine.arguments import EXPIRY, RATE, number_argument, one_model_argument
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_core.checks import Values
 
 TOPIC = "Variance"
 MODEL = one_model_argument("realized variance")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import fourtwo_core as core
-from fourtwo_addin.arguments import (
+from fourtwo_addin.engine.arguments import (
     PARAMS,
     RATE,
     STRIKE,
@@ -12,10 +12,10 @@ from fourtwo_addin.arguments import (
     number_argument,
     one_model_argument,
 )
-from fourtwo_addin.blocks import Block
-from fourtwo_addin.registry import worksheet
-from fourtwo_core._checks import Values
-from fourtwo_core.model import FourTwo
+from fourtwo_addin.engine.registry import worksheet
+from fourtwo_addin.inputs.blocks import Block
+from fourtwo_core.checks import Values
+from fourtwo_core.models.constant import FourTwo
 
 TOPIC = "VIX"
 FUTURE = number_argument(

@@ -1,7 +1,8 @@
 """Writing the installed files."""
 
-import os
 from pathlib import Path
+
+from fourtwo_core.atomic import replacing
 
 
 def replace_file(path: Path, content: bytes) -> None:
@@ -9,9 +10,5 @@ def replace_file(path: Path, content: bytes) -> None:
     if path.is_file() and path.read_bytes() == content:
         return
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f"~${path.name}.{os.getpid()}.tmp")
-    try:
+    with replacing(path) as draft:
         draft.write_bytes(content)
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)

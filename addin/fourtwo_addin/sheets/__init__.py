@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from fourtwo_addin.settings import SETTINGS
+from fourtwo_addin.inputs.settings import SETTINGS
 from fourtwo_core.errors import InputError
 
 __all__ = ["STUDY_SETTINGS", "TEMPLATES", "write_template"]
@@ -20,4 +20,4 @@ def write_template(name: str, path: str | Path) -> None:
     """Write a template, filled with the synthetic sample."""
     if name not in TEMPLATES:
         raise InputError(f"there is no template {name!r:.60}; there are {', '.join(TEMPLATES)}")
-    import_module(f"{__name__}.{name}").write_sample(Path(path))
+    import_module(f"{__name__}.templates.{name}").write_sample(Path(path))

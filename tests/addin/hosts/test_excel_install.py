@@ -20,11 +20,11 @@ from pyopenvba.interpreter import Interpreter
 from pyvbaanalysis import analyze_workbook
 
 from fourtwo_addin import sheets
+from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.hosts import checkup
 from fourtwo_addin.hosts.excel import doctor, windows
 from fourtwo_addin.hosts.excel.build import SERVER_ARGUMENTS, modules
 from fourtwo_addin.hosts.excel.wrappers import literal
-from fourtwo_addin.registry import functions
 from tests.addin.hosts.commands import fourtwo, snapshot
 from tests.addin.hosts.excel import COM_ERROR, PYTHON, modules_of
 

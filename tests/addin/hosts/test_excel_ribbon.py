@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from pyopenvba.apps.excel._model import Workbooks
 
-from fourtwo_addin.registry import functions
+from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.sheets import TEMPLATES
 from tests.addin.hosts.excel import modules_of
 

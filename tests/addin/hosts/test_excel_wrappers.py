@@ -6,8 +6,8 @@ import pytest
 from pyopenvba.apps.excel import Range
 from pyopenvba.interpreter import MISSING, VBAErrorValue
 
+from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.hosts.excel.build import addin_bytes
-from fourtwo_addin.registry import functions
 from fourtwo_core.pricing import vix
 from tests.addin.hosts.cases import APRIL_16_2014, MODEL, RATE, arguments_for, expected_of
 from tests.addin.hosts.excel import PYTHON, Excel, unmarshalled

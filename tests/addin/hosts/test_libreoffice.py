@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from fourtwo_addin import call
-from fourtwo_addin.registry import functions
+from fourtwo_addin.engine.registry import functions
 from fourtwo_core.pricing import vix
 from tests.addin.hosts.cases import (
     APRIL_16_2014,

@@ -8,7 +8,7 @@ import pytest
 from pyvbaanalysis import analyze_module
 
 from fourtwo_addin import call, udfs
-from fourtwo_addin.registry import functions
+from fourtwo_addin.engine.registry import functions
 from fourtwo_core.pricing import vix
 from tests.addin.hosts.cases import BLOCK, MODEL, RATE, arguments_for, expected_of
 from tests.addin.hosts.excel import COM_ERROR, COM_MISSING

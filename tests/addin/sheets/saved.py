@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineWorkbook
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_rowcol_to_cell
 
-from fourtwo_core.market.dates import to_serial
+from fourtwo_core.market.time.dates import to_serial
 
 COMMITTED = Path(__file__).parents[3] / "workbooks"
 MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"

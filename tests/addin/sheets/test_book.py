@@ -3,8 +3,8 @@
 import openpyxl
 import pytest
 
-from fourtwo_addin.sheets.book import Book
-from fourtwo_addin.sheets.charts import ChartData
+from fourtwo_addin.sheets.writer.book import Book
+from fourtwo_addin.sheets.writer.charts import ChartData
 from tests.addin.sheets.saved import Saved
 
 

@@ -12,8 +12,9 @@ from xml.etree import ElementTree
 import pytest
 
 from fourtwo_addin import call
-from fourtwo_addin.blocks import LABELS
-from fourtwo_addin.sheets import TEMPLATES, evaluator, write_template
+from fourtwo_addin.inputs.blocks import LABELS
+from fourtwo_addin.sheets import TEMPLATES, write_template
+from fourtwo_addin.sheets.writer import evaluator
 from tests.addin.sheets.saved import COMMITTED, Saved, differences, filled
 
 STALE = "is stale; run: fourtwo workbooks workbooks --force"

@@ -6,8 +6,8 @@ import fourtwo_core as core
 from fourtwo_addin import call
 from fourtwo_addin.sheets import TEMPLATES
 from fourtwo_core.market import sample
-from fourtwo_core.market.files import read_cells
-from fourtwo_core.model import PARAMETERS
+from fourtwo_core.market.reading.files import read_cells
+from fourtwo_core.models.constant import PARAMETERS
 from tests.addin.sheet import MODEL, VALUES, by_label, records
 from tests.addin.sheets.saved import assert_same, differences, filled
 

@@ -9,7 +9,8 @@ import pytest
 import fourtwo_core as core
 from fourtwo_addin.sheets import TEMPLATES
 from fourtwo_core.market import sample
-from fourtwo_core.market.dates import to_serial
+from fourtwo_core.market.time.dates import to_serial
+from fourtwo_core.models.constant import PARAMETERS
 from tests.addin.sheet import by_label, records
 from tests.addin.sheets.saved import filled
 
@@ -18,7 +19,7 @@ EVERY_TEMPLATE = pytest.mark.parametrize("name", TEMPLATES)
 
 def model_of(rows):
     values = by_label(rows)
-    return core.FourTwo.from_dict({label: values[label] for label in core.model.PARAMETERS}), values["rate"]
+    return core.FourTwo.from_dict({label: values[label] for label in PARAMETERS}), values["rate"]
 
 
 @EVERY_TEMPLATE
@@ -127,9 +128,7 @@ def test_the_studys_tables_agree_with_each_other_and_with_the_sample(template):
 def test_figure_4_is_a_call_priced_afresh_at_each_vix(template):
     saved = template("paper_study")
     values = by_label(saved.read("ModelHeston"))
-    model = core.FourTwo.from_dict(
-        {label: values[label] for label in core.model.PARAMETERS if label != "rho"}
-    )
+    model = core.FourTwo.from_dict({label: values[label] for label in PARAMETERS if label != "rho"})
     highest = core.vix.with_spot(model, 28.5 * values["vix"] / 16.22)
     expected = core.vix.call(highest, saved.value("FigureStrike"), np.array([1, 5, 10, 30]) / 365)
     assert saved.read("Figure4_ModelHeston")[-1] == pytest.approx(expected, abs=1e-7)

@@ -5,7 +5,7 @@ import pytest
 from fourtwo_core.errors import AccuracyError
 from fourtwo_core.numerics.complex_logs import log_gamma_ratio
 from fourtwo_core.numerics.kummer import log_scaled_kummer
-from fourtwo_core.pricing import _exponent, index, variance
+from fourtwo_core.pricing import exponent, index, variance
 from tests.core.pricing.index_oracles import random_cases, report
 
 
@@ -34,7 +34,7 @@ def test_sweep_of_the_arguments_that_pricing_uses(monkeypatch):
                 seen.append((a[at], p[at], z[at], log_z[at], floor[at], result[at]))
         return result
 
-    monkeypatch.setattr(_exponent, "log_scaled_kummer", watched)
+    monkeypatch.setattr(exponent, "log_scaled_kummer", watched)
     rng = np.random.default_rng(0)
     for model, expiry, _ in random_cases(11, 150, kinds=("3/2", "b>0", "b<0", "b<0")):
         index.call(model, 1, 1, expiry)
@@ -45,7 +45,7 @@ def test_sweep_of_the_arguments_that_pricing_uses(monkeypatch):
         for a, p, z, log_z, floor, result in seen:
             truth = by_series(a, p, z, log_z)
             # In units of the transform's largest value, which is what a price sees.
-            unit = max(truth.real, floor - _exponent.NEGLIGIBLE)
+            unit = max(truth.real, floor - exponent.NEGLIGIBLE)
             found = mp.exp(mp.mpc(max(result.real, -1e9), result.imag) - unit)
             errors.append(float(abs(found - mp.exp(truth - unit))))
     assert len(errors) > 400

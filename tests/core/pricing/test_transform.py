@@ -6,7 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from fourtwo_core.errors import DomainError, InputError
-from fourtwo_core.model import FourTwo
+from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.pricing import cir, variance
 from fourtwo_core.pricing.transform import explosion_time, strip, transform
 from tests.core.pricing.index_oracles import (

@@ -4,8 +4,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from fourtwo_core.simulation._clock import draw_clock
-from fourtwo_core.simulation._step import _bridge_coefficients, _clock_moments
+from fourtwo_core.simulation.near_zero import draw_clock
+from fourtwo_core.simulation.step import _bridge_coefficients, _clock_moments
 
 
 def transform(nu, z, s):

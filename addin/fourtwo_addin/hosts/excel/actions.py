@@ -9,8 +9,8 @@ from typing import Any
 
 import xlwings as xw
 
-from fourtwo_addin.cells import failure
-from fourtwo_addin.registry import PREFIX, functions
+from fourtwo_addin.engine.registry import PREFIX, functions
+from fourtwo_addin.inputs.cells import failure
 from fourtwo_core.errors import InputError
 
 Rows = list[list[Any]]
@@ -53,7 +53,7 @@ def discard_template(name: str) -> Rows:
 @_action
 def quote_cells(path: str, height: float, width: float) -> Rows:
     """A quote file's cells, ready for `Value2`, if they fit a range of this size."""
-    from fourtwo_core.market.files import read_cells
+    from fourtwo_core.market.reading.files import read_cells
 
     rows = read_cells(path)
     name = Path(path).name

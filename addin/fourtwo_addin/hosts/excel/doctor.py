@@ -8,11 +8,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fourtwo_addin.cells import cell_of, is_error
 from fourtwo_addin.hosts.checkup import Finding, priced
 from fourtwo_addin.hosts.excel import windows
 from fourtwo_addin.hosts.excel.build import FILE_NAME, addin_bytes
 from fourtwo_addin.hosts.excel.install import addin_path, interpreter
+from fourtwo_addin.inputs.cells import cell_of, is_error
 
 _INSTALL = "Close Excel, then run `fourtwo install --host excel`."
 # A calibration repeated in another process may differ in its last digits.
@@ -129,7 +129,7 @@ def _cached_values(path: Path) -> dict[tuple[str, int, int], Any]:
     """The core's values, which the template is written with, by sheet, row and column."""
     from python_calamine import CalamineWorkbook
 
-    from fourtwo_core.market.dates import to_serial
+    from fourtwo_core.market.time.dates import to_serial
 
     with path.open("rb") as file:
         book = CalamineWorkbook.from_filelike(file)

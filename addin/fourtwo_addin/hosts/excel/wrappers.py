@@ -2,7 +2,7 @@
 
 import itertools
 
-from fourtwo_addin.registry import Function, functions
+from fourtwo_addin.engine.registry import Function, functions
 
 _WIZARD_TEXT_LIMIT = 255
 # Words that VBA will not take as an argument's name, of those that an argument might plausibly have.

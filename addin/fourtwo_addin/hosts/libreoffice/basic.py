@@ -2,7 +2,7 @@
 
 from xml.sax.saxutils import escape
 
-from fourtwo_addin.registry import Function, functions
+from fourtwo_addin.engine.registry import Function, functions
 
 MODULE = "FourTwo"
 SIGNATURE = "REM Written by `fourtwo install`, which overwrites any change."

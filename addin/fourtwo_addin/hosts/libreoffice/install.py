@@ -14,10 +14,10 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
+from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.hosts.files import replace_file
 from fourtwo_addin.hosts.libreoffice.basic import MODULE, SIGNATURE, module_xml
 from fourtwo_addin.hosts.libreoffice.locations import environment, headless
-from fourtwo_addin.registry import functions
 from fourtwo_core.errors import InputError
 
 _COMPONENT = Path(__file__).with_name("component")

@@ -1,0 +1,1 @@
+"""From a function's name and cells to its result: the registry, arguments and broadcasting."""

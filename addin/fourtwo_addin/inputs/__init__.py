@@ -1,0 +1,1 @@
+"""Cells read as numbers, labels, blocks, settings and chains."""

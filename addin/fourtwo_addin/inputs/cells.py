@@ -1,0 +1,217 @@
+"""What a cell may hold on the way in and on the way out, errors included."""
+
+import datetime as dt
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fourtwo_core.errors import DomainError, FourTwoError, InputError, NotAvailableError
+
+#: A cell as it was read: None is blank, and an error is its text.
+Cell: TypeAlias = float | str | bool | dt.date | None
+Rows: TypeAlias = list[list[Cell]]
+#: What `call` returns.
+Table: TypeAlias = list[list[float | str | bool]]
+
+_CLASSIC_ERRORS = {
+    2000: "#NULL!",
+    2007: "#DIV/0!",
+    2015: "#VALUE!",
+    2023: "#REF!",
+    2029: "#NAME?",
+    2036: "#NUM!",
+    2042: "#N/A",
+}
+#: A function cannot return these, so they are passed on as #VALUE!.
+_MODERN_ERRORS = {
+    2043: "#GETTING_DATA",
+    2045: "#SPILL!",
+    2046: "#CONNECT!",
+    2047: "#BLOCKED!",
+    2048: "#UNKNOWN!",
+    2049: "#FIELD!",
+    2050: "#CALC!",
+    2051: "#BUSY!",
+}
+#: Over COM, Excel's error n is the number 0x800A0000 + n, read as a signed 32-bit integer.
+_COM_ERROR = -2146828288
+_ERROR_NUMBERS = {float(_COM_ERROR + n): text for n, text in (_CLASSIC_ERRORS | _MODERN_ERRORS).items()}
+#: Every error number is below this.
+ERROR_NUMBER_CEILING = -2e9
+
+_CLASSIC = tuple(_CLASSIC_ERRORS.values())
+_ERRORS = (*_CLASSIC, *_MODERN_ERRORS.values(), "#PYTHON!", "Err:")
+_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
+#: 0,05 and 16,22 have a decimal comma; 1,500 might not.
+_DECIMAL_COMMA = re.compile(r"[+-]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))\s*%?", re.ASCII)
+#: Excel's limit on the text of a cell.
+_LONGEST_TEXT = 32_767
+
+
+class PassedError(FourTwoError):
+    """An argument holds an error. The message is the whole cell, code included."""
+
+
+def rows_of(value: object, name: str, limit: int, *, nan: Cell = "#NUM!") -> Rows:
+    """Any argument as a rectangle of at least one cell. A flat list is a row; short rows are padded."""
+    raw = raw_rows(value, name, limit)
+    width = max(1, *map(len, raw))
+    return [[cell_of(item, nan) for item in row] + [None] * (width - len(row)) for row in raw]
+
+
+def raw_rows(value: Any, name: str, limit: int) -> list[Any] | tuple[Any, ...]:
+    """The argument's rows with their cells unread, once it is known to be within `limit` cells."""
+    if isinstance(value, np.ndarray):
+        check_size(value.size, name, limit)
+        value = value.tolist()
+    if not isinstance(value, list | tuple):
+        return [[value]]
+    check_size(len(value), name, limit)
+    nested = [isinstance(row, list | tuple) for row in value]
+    if not any(nested):
+        return [value]
+    if not all(nested):
+        raise InputError(f"{name} must be a value or a rectangle of cells")
+    check_size(len(value) * max(map(len, value)), name, limit)
+    return value
+
+
+def check_size(cells: int, name: str, limit: int) -> None:
+    if cells > limit:
+        raise InputError(f"{name} is too large: {cells:,} cells or more, and the limit is {limit:,}")
+
+
+def cell_of(value: object, nan: Cell = "#NUM!") -> Cell:
+    """One value from a host. Numbers become floats, empty text a blank, and every kind of error its text."""
+    if type(value) is float:
+        if ERROR_NUMBER_CEILING < value < math.inf:
+            return value
+        if math.isnan(value):
+            return nan
+        return "#NUM!" if math.isinf(value) else _ERROR_NUMBERS.get(value, value)
+    if isinstance(value, str):
+        return str(value) if value.strip() else None
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, dt.date):
+        return value if value == value else nan  # pandas' NaT is a datetime
+    if isinstance(value, np.bool_):
+        return bool(value)
+    if isinstance(value, numbers.Real | Decimal):
+        try:
+            return cell_of(float(value), nan)
+        except (OverflowError, ValueError):
+            return "#NUM!"
+    return f"#VALUE! a cell cannot hold a {type(value).__name__}"
+
+
+def is_error(cell: object) -> bool:
+    return isinstance(cell, str) and cell.startswith(_ERRORS)
+
+
+def split_error(cell: str) -> tuple[str, str]:
+    """The code and the reason of an error cell."""
+    code, _, reason = cell.partition(" ")
+    return code, reason.strip()
+
+
+def pass_error(cell: Cell, name: str) -> None:
+    """Raise if the cell is an error, keeping its code and, if it has one, its reason."""
+    if not (isinstance(cell, str) and is_error(cell)):
+        return
+    code, reason = split_error(cell)
+    if code not in _CLASSIC:
+        raise PassedError(f"#VALUE! {name} holds the error {code:.20}")
+    raise PassedError(f"{code} {reason or f'{name} holds this error'}")
+
+
+def failure(error: Exception) -> str:
+    """The cell that stands for an exception."""
+    if isinstance(error, PassedError):
+        text = str(error)
+    elif isinstance(error, DomainError):
+        text = f"#NUM! {error}"
+    elif isinstance(error, NotAvailableError):
+        text = f"#N/A {error}"
+    elif isinstance(error, FourTwoError):
+        text = f"#VALUE! {error}"
+    elif isinstance(error, ArithmeticError):
+        text = "#NUM! an argument is too large or too small to compute with"
+    elif isinstance(error, MemoryError):
+        text = "#NUM! out of memory; try a smaller range"
+    else:
+        text = f"#VALUE! internal error, please report it: {type(error).__name__}: {error}"
+    return " ".join(text[:_LONGEST_TEXT].split())
+
+
+def shown(cell: object) -> str:
+    """A cell as a message quotes it."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.10g}"
+    if isinstance(cell, dt.date):
+        return f"the date {cell.isoformat()[:10]}"
+    return "a blank" if cell is None else f"{cell!r:.60}"
+
+
+def number(cell: Cell, name: str) -> float:
+    """A number, also when it is stored as text."""
+    if isinstance(cell, float):
+        return cell
+    pass_error(cell, name)
+    if isinstance(cell, str) and len(cell) < 100:
+        text = cell.strip().replace("−", "-")
+        if _DECIMAL_COMMA.fullmatch(text):
+            text = text.replace(",", ".")
+        if (match := _NUMBER.fullmatch(text)) and math.isfinite(value := float(match[1])):
+            return value / 100 if match[2] else value
+    raise InputError(f"{name} must be a number; got {shown(cell)}")
+
+
+def word(cell: Cell, name: str, choices: dict[str, str]) -> str:
+    """What `choices` makes of the cell, whatever its letter case."""
+    pass_error(cell, name)
+    if isinstance(cell, str) and (key := cell.strip().lower()) in choices:
+        return choices[key]
+    *others, last = dict.fromkeys(choices.values())
+    raise InputError(f"{name} must be {', '.join(others)} or {last}; got {shown(cell)}")
+
+
+def date_of(cell: Cell, name: str, order: str | None = None) -> dt.date:
+    """A date from a serial, a datetime or text. It is a datetime only if it has a time of day."""
+    from fourtwo_core.market.time.expiries import parse_date
+
+    pass_error(cell, name)
+    try:
+        return parse_date(cell, order=order)
+    except FourTwoError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def table_of(rows: Iterable[Iterable[object]]) -> Table:
+    """Results as a rectangle of cells: dates become serials, and what does not apply becomes ""."""
+    table = [[_result(value) for value in row] for row in rows]
+    width = max(map(len, table))
+    return [row + [""] * (width - len(row)) for row in table]
+
+
+def _result(value: object) -> float | str | bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    if isinstance(value, str):
+        return str(value)[:_LONGEST_TEXT]
+    if isinstance(value, float | numbers.Real):
+        return float(value) if math.isfinite(value) else ""
+    if isinstance(value, dt.date):
+        from fourtwo_core.market.time.expiries import to_serial
+
+        return float(to_serial(value))
+    if value is None:
+        return ""
+    raise TypeError(f"a cell cannot hold a {type(value).__name__}")

@@ -1,0 +1,231 @@
+"""The sheets that show a calibration: its parameters, and each market's smiles, errors and quotes."""
+
+from collections.abc import Sequence
+
+from fourtwo_addin.inputs.blocks import LABELS
+from fourtwo_addin.sheets.parts.template import Template, headed, header, lookup, relative, shade_filled
+from fourtwo_addin.sheets.writer.book import Area, Place, Sheet
+from fourtwo_addin.sheets.writer.charts import Axis, Look, Series, chart
+from fourtwo_addin.sheets.writer.styles import BAD, BLUE, DOUBTFUL, FADED, FILLED, GOOD, GREEN, ORANGE
+from fourtwo_core.calibration import DIAGNOSTIC_LABELS
+
+#: The columns of FOURTWO_CURVE, with their styles.
+CURVE = {
+    "expiry": "expiry",
+    "days": "count",
+    "future": "mark",
+    "model": "mark",
+    "error": "mark",
+    "quotes": "count",
+    "rmse": "mark",
+    "inside": "vol",
+    "vol_rmse": "percent",
+    "source": "indent",
+}
+SMILE = ("strike", "bid_vol", "ask_vol", "model_vol", "call", "model_call")
+#: Expiries that get a chart, or a column of the pricer.
+SHOWN = 6
+#: Left to itself the axis starts at 0, and flattens the curve. VIX futures stay above about 10.
+FUTURES_AXIS = Axis("points", "0", {"min": 10})
+
+_FIT = (
+    "expiry",
+    "fine",
+    "price",
+    "right",
+    "price",
+    "price",
+    "mark",
+    "mark",
+    "mark",
+    "vol",
+    "vol",
+    "flag",
+    "indent",
+)
+_BLOCK = (*LABELS, *DIAGNOSTIC_LABELS, "market_vix")
+#: Lines for each row of the block that holds sentences.
+_SENTENCES = {"held": 2, "at_bound": 3, "stop_reason": 3, "notes": 8}
+#: For rows that a later version adds to the block.
+_SPARE_ROWS = 6
+_SIDES: tuple[tuple[str, Look, str], ...] = (
+    ("model", "line", BLUE),
+    ("bid", "triangle", GREEN),
+    ("ask", "diamond", ORANGE),
+)
+#: A chain with no more expiries than this is taken to have no weeklies.
+_MONTHLIES = 8
+_PRINTED_ROWS = 1_200
+_STRIKES, _POINTS = 600, 50
+_CHART_ROWS, _CHART_COLUMNS = 18, 5
+
+
+def parameters_sheet(template: Template, call: str, smiles: int, widths: Sequence[float] = ()) -> Area:
+    """The calibration, with room for that many expiries."""
+    note = "The calibrated block. Name it as Parameters in any FOURTWO_ function."
+    sheet = template.sheet("Parameters", [19, 40, *(widths or [12] * (smiles - 1))], note)
+    template.status(sheet, "A3:H3")
+
+    def style(row: int, column: int) -> str:
+        label = _BLOCK[row] if row < len(_BLOCK) else ""
+        if label in _SENTENCES:
+            return "wrap" if column else "wrap bold"
+        return style_of(label) if column else "bold"
+
+    area = sheet.at("A5").sized(len(_BLOCK) + _SPARE_ROWS, 1 + smiles)
+    block = sheet.table(area, call, style, "Parameters")
+    # Each column of values has a rate, in the second row.
+    sheet.shade(block, '($A5<>"")*(A$6<>"")', FILLED)
+    for label, lines in _SENTENCES.items():
+        sheet.heighten(block.top + _BLOCK.index(label), lines)
+    sheet.xlsx.freeze_panes(0, 1)
+    sheet.xlsx.print_area(0, 0, block.top + len(_BLOCK), 15)
+    sheet.xlsx.fit_to_pages(1, 1)
+    template.reasons.append(template.why(block))
+    if smiles > 1:
+        template.warn_if_full(block[LABELS.index("expiry"), -1], "Parameters")
+    return block
+
+
+def style_of(label: str) -> str:
+    """The number format of a row of a parameter block."""
+    if label in ("date", "expiry"):
+        return label
+    if label.endswith(("arpe", "inside", "vol_rmse", "rate")):
+        return "percent"
+    if label.endswith(("quotes", "quotes_used")):
+        return "count"
+    return "mark" if label.endswith(("vix", "future", "rmse", "objective")) else "precise"
+
+
+def summary(template: Template, block: Area, figures: dict[str, str]) -> None:
+    """The main rows of the block, on the first sheet. `figures` has a caption for each label."""
+    start = template.start
+    start.put("A12", "Notes on the fit", "bold centre left")
+    start.formula(start.span("B12:M12", "status", 3), lookup(block, "notes"), "formula status")
+    corner = header(start, "A14", ["The fit", ""])
+    for row, (label, caption) in enumerate(figures.items(), 1):
+        start.put(corner[0, 0].moved(row), caption)
+        start.formula(corner[0, 1].moved(row), lookup(block, label), f"formula {style_of(label)}")
+
+
+class Market:
+    """One market's quotes against the model. `prefix` starts the names of its ranges."""
+
+    def __init__(
+        self, template: Template, title: str, prefix: str, params: str, quotes: str, rest: str
+    ) -> None:
+        self.template, self.title, self.prefix = template, title, prefix
+        self._before, self._after = f"{params},{quotes}", rest
+        self._quotes = template.book.names[quotes]
+        self._smiles: list[list[Series]] = []
+
+    def call(self, function: str, *arguments: object) -> str:
+        return f"FOURTWO_{function}({','.join([self._before, *map(str, arguments), self._after])})"
+
+    def _report(self, body: Area, what: str) -> None:
+        reason = self.template.why(body.moved(-1), f"{self.title} {what}", unless_empty=self._quotes)
+        self.template.reasons.append(reason)
+
+    def curve_table(self, sheet: Sheet, place: Place, rows: int) -> None:
+        """The errors by expiry. Whatever shows an expiry comes after this."""
+        corner = sheet.put(place, f"{self.title} options by expiry", "heading")
+        area = corner.moved(1).sized(rows + 1, len(CURVE))
+        self.use_curve(headed(sheet, area, self.call("CURVE"), list(CURVE.values()), f"{self.prefix}Curve"))
+
+    def use_curve(self, body: Area) -> None:
+        self.curve = {name: body[:, at] for at, name in enumerate(CURVE)}
+        self._report(body, "errors")
+        self.template.warn_if_full(body[-1, 0], f"The table of {self.title} expiries")
+        data, numbers = self.template.data, self.template.book.row_numbers
+        scored = f'IF({self.curve["quotes"]}>0,{self.curve["expiry"]},"")'
+        #: The expiries that have priced quotes.
+        self.listed = data.column(
+            "expiries", body.height, f"SMALL({scored},{numbers(body.height)})", "expiry"
+        )
+        # Thin weeklies make poor smiles, so up to half the expiries, with the fewest quotes, are left out.
+        counts, total = self.curve["quotes"], f"COUNT({self.listed})"
+        left_out = f"IF({total}>{_MONTHLIES},MIN({total}-{SHOWN},INT({total}/2)),0)"
+        least = data.column("fewest quotes", 1, f'SMALL(IF({counts}>0,{counts},""),1+{left_out})')
+        busy = f'SMALL(IF({counts}>={least},{self.curve["expiry"]},""),{numbers(body.height)})'
+        self.busy = data.column("busy expiries", body.height, busy)
+        rank = f"1+INT(({numbers(SHOWN)}-1)*(COUNT({self.busy})-1)/{SHOWN - 1})"
+        #: `SHOWN` of the busy expiries, from first to last, repeated if need be.
+        self.spread = data.column("some expiries", SHOWN, f"SMALL({self.busy},{rank})")
+
+    def bands_table(self, sheet: Sheet, place: Place) -> None:
+        corner = sheet.put(place, "Calls by ln(VIX / strike)", "heading")
+        area = corner.moved(1).sized(10, 3)
+        body = headed(sheet, area, self.call("ERRORS"), ["left", "count", "percent"], f"{self.prefix}Errors")
+        sheet.put(area.moved(10), "Calls of 1.50 or more, or of min_price.", "note")
+        self._report(body, "errors")
+
+    def fit_sheet(self, name: str, rows: int) -> None:
+        note = (
+            "Error is model less market: green inside bid and ask, amber within a spread of them, red beyond."
+        )
+        sheet = self.template.sheet(name, [12, 9, 10, 7, 10, 10, 11, 11, 10, 13, 13, 9, 64], note)
+        self.template.status(sheet, "A3:M3")
+        area = sheet.at("A5").sized(rows + 2, len(_FIT))
+        body = headed(sheet, area, self.call("FIT"), _FIT, f"{self.prefix}Fit", shaded=False)
+        bid, ask, error, inside, status = (relative(body[0, at]) for at in (4, 5, 8, 11, 12))
+        for part in (body[:, :8], body[:, 8], body[:, 9:]):
+            sheet.shade(part, f'{status}<>"ok"', FADED)
+        rules = (
+            (f'IF({inside}="",0,{inside}*1)', GOOD),
+            (f'IF({inside}="",0,ABS({error})<=1.5*({ask}-{bid}))', DOUBTFUL),
+            (f'{inside}<>""', BAD),
+        )
+        shade_filled(body, 8, rules)
+        sheet.xlsx.autofilter(*area.corners)
+        sheet.xlsx.freeze_panes(5, 0)
+        sheet.xlsx.repeat_rows(4)
+        # The blank rest of the array would otherwise print as hundreds of empty pages.
+        filled = sum(row != [""] for row in body[:, -1].read())
+        sheet.xlsx.print_area(0, 0, area.top + max(filled, _PRINTED_ROWS), len(_FIT) - 1)
+        self._report(body, "quotes")
+        self.template.warn_if_full(body[-1, -1], f"The sheet {name}")
+
+    def expiry_input(self, sheet: Sheet, place: Place, default: Area) -> Area:
+        """A cell that follows the quotes until the user chooses or types an expiry."""
+        cell = sheet.formula(place, str(default), "input expiry")
+        sheet.choices(cell, self.listed, strict=False)
+        return cell
+
+    def smile(self, expiry: Area) -> dict[str, Area]:
+        data = self.template.data
+        table = data.sheet.table(data.reserve("smile", _STRIKES, len(SMILE)), self.call("SMILE", expiry), "")
+        return {name: table[1:, at] for at, name in enumerate(SMILE)}
+
+    def smiles_sheet(self, name: str) -> None:
+        note = "Choose the expiry above any chart. Quotes out of the money are shown where there are any."
+        sheet = self.template.sheet(name, [12] * 3 * _CHART_COLUMNS, note)
+        reasons = []
+        for at in range(SHOWN):
+            corner = sheet.at("A5").moved(at // 3 * _CHART_ROWS, at % 3 * _CHART_COLUMNS)
+            sheet.put(corner, "Expiry", "bold")
+            smile = self.smile(self.expiry_input(sheet, corner.moved(right=1), self.spread[at, 0]))
+            reasons.append(self.template.why(smile["strike"].moved(-1), f"Chart {at + 1}", self._quotes))
+            points = self.template.data.points
+            self._smiles.append(
+                [
+                    Series(side, *points(side, smile["strike"], smile[f"{side}_vol"], _POINTS), look, color)
+                    for side, look, color in _SIDES
+                ]
+            )
+            self.smile_chart(sheet, corner.moved(1), at, f"{self.title} smile", 435)
+        self.template.status(sheet, "A3:O3", [self.template.reasons[0], *reasons])
+        sheet.xlsx.fit_to_pages(1, 1)
+
+    def smile_chart(self, sheet: Sheet, place: Place, number: int, title: str, width: int) -> None:
+        chart(sheet, place, title, Axis("strike"), Axis("implied vol", "0%"), self._smiles[number], width)
+
+    def futures_series(self, name: str, column: str) -> tuple[Area, Area]:
+        return self.template.data.points(name, self.curve["days"], self.curve[column])
+
+    def futures_chart(self, sheet: Sheet, place: Place, width: int) -> None:
+        series = [
+            Series("model", *self.futures_series("model", "model"), "line", BLUE),
+            Series("market", *self.futures_series("market", "future"), "circle", ORANGE),
+        ]
+        chart(sheet, place, "VIX futures", Axis("days to expiry"), FUTURES_AXIS, series, width)

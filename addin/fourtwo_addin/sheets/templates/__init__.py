@@ -1,0 +1,1 @@
+"""The workbooks with live formulas, into which users paste quotes."""

@@ -1,0 +1,136 @@
+"""The index desk: one model fitted to index options, alone or with VIX options, and all that it prices."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fourtwo_addin.inputs.chains import READING
+from fourtwo_addin.inputs.settings import SETTINGS
+from fourtwo_addin.sheets.parts import template as common
+from fourtwo_addin.sheets.parts.fit_sheets import Market, parameters_sheet, style_of, summary
+from fourtwo_addin.sheets.parts.pricer import index_pricer
+from fourtwo_addin.sheets.parts.template import Rows, Template, header, lookup, or_else
+from fourtwo_addin.sheets.parts.validation import validation_sheet
+from fourtwo_addin.sheets.parts.variance import variance_sheet
+from fourtwo_addin.sheets.writer.book import Area, Book
+from fourtwo_core.calibration.targets import MAX_EXPIRIES
+from fourtwo_core.models.constant import PARAMETERS
+
+_STEPS = (
+    "Clear the Quotes sheet and paste an index option chain at A1, as it came from the vendor.",
+    "For a joint fit, paste the same day's VIX chain on VIX quotes. To fit the index alone, clear that "
+    "sheet.",
+    "On Settings, give the date if the quotes have none. Read the status below, then each market's smiles "
+    "and errors.",
+    "To try other parameters, or to price with no quotes at all, type them on Parameters.",
+    "Price on Pricer and Variance, which do not recalibrate. Validation checks the prices against a "
+    "simulation.",
+)
+_FIGURES = {
+    "date": "Valuation date",
+    "model": "Model",
+    "rate": "Rate",
+    "vix": "Model's spot VIX",
+    "index_quotes_used": "Index quotes scored",
+    "index_vol_rmse": "Index vol RMSE",
+    "index_inside": "Index inside bid and ask",
+    "quotes_used": "VIX quotes scored",
+    "vol_rmse": "VIX vol RMSE",
+    "inside": "VIX inside bid and ask",
+    "futures_arpe": "VIX futures' mean error",
+}
+#: A full SPX chain has about 60 expiries and 20,000 quotes.
+_EXPIRIES, _QUOTES = 120, 30_000
+
+
+def write_sample(path: Path) -> None:
+    from fourtwo_core.market.sample import sample_chain, sample_index_chain
+
+    write(path, sample_index_chain(), {}, sample_chain())
+
+
+def write(
+    path: Path,
+    quotes: Rows,
+    settings: Mapping[str, Any],
+    vix_quotes: Rows | None = None,
+    futures: Rows | None = None,
+    history: Rows | None = None,
+) -> None:
+    with Book(path, "FourTwo index desk") as book:
+        note = "Index options, realized variance and the VIX from one set of parameters."
+        template = Template(book, "FourTwo index desk", note, _STEPS)
+        labels = [
+            label for label in SETTINGS if label in settings or label not in ("fit", "method", "underlying")
+        ]
+        template.settings_sheet(labels, {"model": "4/2", **settings})
+        template.paste_sheet("Quotes", "Quotes", quotes, common.INDEX_CHAIN, "an index option chain")
+        area = template.paste_sheet(
+            "VIX quotes", "VixQuotes", vix_quotes, common.VIX_CHAIN, "a VIX option chain"
+        )
+        template.paste_sheet("Futures", "Futures", futures, common.FUTURES, "VIX futures (expiry, price)")
+        arguments = "VixQuotes,Settings,Futures,Quotes"
+        if history:
+            template.paste_sheet("History", "History", history, common.HISTORY, "VIX closes")
+            arguments += ",History"
+        block = parameters_sheet(template, f"FOURTWO_CALIBRATE({arguments})", 1, [3, 12, 14, 14, 14, 14])
+        template.require(template.reasons[0])
+        model = _model_in_use(template, block)
+        _scoring_settings(template)
+
+        index = Market(template, "Index", "", "Model", "Quotes", "IndexSettings")
+        vix = Market(template, "VIX", "Vix", "Model", "VixQuotes", "VixSettings,Futures")
+        widths = [12, 7, 11, 9, 9, 8, 9, 9, 10, 11]
+        note = (
+            "Errors are model less market. Index options count from 5 to 95 delta; their future is the "
+            "forward."
+        )
+        errors = template.sheet("Errors", [*widths, 3, *widths], note)
+        template.status(errors, "A3:U3")
+        index.curve_table(errors, "A5", _EXPIRIES)
+        vix.curve_table(errors, "L5", MAX_EXPIRIES + 4)
+        errors.xlsx.freeze_panes(6, 0)
+        index.smiles_sheet("Index smiles")
+        vix.smiles_sheet("VIX smiles")
+        index.fit_sheet("Index fit", max(_QUOTES, 2 * len(quotes)))
+        vix.fit_sheet("VIX fit", 2 * area.height)
+        index_pricer(template, index, model)
+        variance_sheet(template)
+        validation_sheet(template)
+
+        summary(template, block, _FIGURES)
+        index.smile_chart(template.start, "D14", 1, "Index smile (the second on its sheet)", 495)
+        if vix_quotes:
+            vix.smile_chart(template.start, "I14", 1, "VIX smile (the second on its sheet)", 495)
+        else:
+            index.smile_chart(template.start, "I14", 3, "Index smile (the fourth on its sheet)", 495)
+        template.finish()
+
+
+def _model_in_use(template: Template, block: Area) -> Area:
+    """The calibrated values, each of which gives way to a typed one."""
+    sheet, labels = block.sheet, ("date", "rate", *PARAMETERS, "market_vix")
+    corner = header(sheet, "D5", ["Model", "in use", "type over"])
+    model = template.book.names["Model"] = corner.moved(1).sized(len(labels), 2)
+    sheet.put(model, [[label] for label in labels], "bold")
+    typed = template.book.names["Typed"] = model[:-1, 1].moved(right=1)
+    sheet.put(typed, [[None]] * typed.height, lambda row, _: f"input {style_of(labels[row])}")
+    for row, label in enumerate(labels):
+        formula = lookup(block, label)
+        if row < typed.height:
+            formula = or_else(typed[row, 0], formula)
+        sheet.formula(model[row, 1], formula, f"formula {style_of(label)}")
+    notes = [["The other sheets price with Model."], ["Start shows the errors of the calibration itself."]]
+    sheet.put(model.moved(len(labels) + 1), notes, "note")
+    text = "Values typed on Parameters override this fit on all other sheets."
+    template.start.formula("B13", f'IF(COUNTA(Typed)>0,"{text}","")', "bold indent")
+    return model
+
+
+def _scoring_settings(template: Template) -> None:
+    """Each market is read for its tables as the calibration reads it."""
+    shared = {label: template.setting(label) for label in READING if label != "underlying"}
+    template.derived_settings("VixSettings", shared | {"underlying": '"vix"'})
+    own = {label: f'IF(COUNTA(VixQuotes)>0,"",{shared[label]})' for label in ("min_price", "expiry")}
+    own |= {"quote": template.setting("index_quote", shared["quote"]), "underlying": '"index"'}
+    template.derived_settings("IndexSettings", shared | own)

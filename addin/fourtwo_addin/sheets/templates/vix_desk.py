@@ -1,0 +1,98 @@
+"""The VIX desk: quotes in; a calibrated model, its errors, a pricer and the book's risk out."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fourtwo_addin.engine.dispatch import call
+from fourtwo_addin.inputs.settings import SETTINGS
+from fourtwo_addin.sheets.parts import template as common
+from fourtwo_addin.sheets.parts.fit_sheets import Market, parameters_sheet, summary
+from fourtwo_addin.sheets.parts.positions import position_sheets
+from fourtwo_addin.sheets.parts.pricer import vix_pricer
+from fourtwo_addin.sheets.parts.template import Rows, Template, lookup
+from fourtwo_addin.sheets.writer.book import Book
+from fourtwo_core.calibration.targets import MAX_EXPIRIES
+
+_DEFAULTS = {"model": "4/2", "fit": "surface", "method": "desk"}
+_STEPS = (
+    "Clear the Quotes sheet and paste a VIX option chain at A1, as it came from the vendor. Futures are "
+    "optional.",
+    "On Settings, give the date if the quotes have none. Keep fit=surface for risk, or choose per-expiry to "
+    "mark a book.",
+    "Read the status below. Then judge the fit on Smiles, Errors and Fit, which says why any quote was left "
+    "out.",
+    "Price on Pricer. Enter your futures and options on Positions, and read Risk. None of these "
+    "recalibrates.",
+    'In your own formulas, name the fitted block: FOURTWO_VIXCALL(Parameters, 20, "30d"). FOURTWO_HELP() '
+    "lists the rest.",
+)
+_FIGURES = {
+    "date": "Valuation date",
+    "model": "Model",
+    "fit": "Fit",
+    "market_vix": "Market's spot VIX",
+    "rate": "Rate",
+    "rate_source": "Rate from",
+    "quotes_used": "Quotes used",
+    "inside": "Inside bid and ask",
+    "arpe": "Calls' mean error (ARPE)",
+    "rmse": "Calls' RMSE, in points",
+    "futures_arpe": "Futures' mean error",
+}
+#: Columns for a per-expiry block. A VIX chain has about 15 expiries.
+_SMILES = 25
+
+
+def write_sample(path: Path) -> None:
+    from fourtwo_core.market.sample import sample_chain
+
+    write(path, sample_chain(), {})
+
+
+def write(
+    path: Path,
+    quotes: Rows,
+    settings: Mapping[str, Any],
+    futures: Rows | None = None,
+    history: Rows | None = None,
+) -> None:
+    smiles = _SMILES
+    if settings.get("fit") == "per-expiry":
+        smiles = max(
+            smiles, len(call("CALIBRATE", quotes, list(settings.items()), futures, None, history)[0])
+        )
+    with Book(path, "FourTwo VIX desk") as book:
+        template = Template(
+            book, "FourTwo VIX desk", "VIX futures and options under the 4/2 model with jumps.", _STEPS
+        )
+        template.settings_sheet(SETTINGS, _DEFAULTS | dict(settings))
+        area = template.paste_sheet("Quotes", "Quotes", quotes, common.VIX_CHAIN, "a VIX option chain")
+        template.paste_sheet("Futures", "Futures", futures, common.FUTURES, "VIX futures (expiry, price)")
+        template.paste_sheet("History", "History", history, common.HISTORY, "VIX closes, for method=paper,")
+        blank = template.data.reserve("no index quotes", 1)
+        block = parameters_sheet(
+            template, f"FOURTWO_CALIBRATE(Quotes,Settings,Futures,{blank},History)", smiles
+        )
+        template.require(template.reasons[0])
+        template.warn(
+            f'{lookup(block, "index_quotes_used")}<>""',
+            "Quotes holds index options, so these VIX prices rest on no VIX quote. Use the index desk.",
+        )
+
+        market = Market(template, "VIX", "", "Parameters", "Quotes", "Settings,Futures")
+        errors = template.sheet(
+            "Errors", [12, 7, 10, 10, 9, 8, 9, 9, 10, 11, 3, 16, 9, 10], "Errors are model less market."
+        )
+        template.status(errors, "A3:N3")
+        market.curve_table(errors, "A5", MAX_EXPIRIES + 4)
+        market.bands_table(errors, "L5")
+        market.smiles_sheet("Smiles")
+        market.fit_sheet("Fit", 2 * area.height)
+        vix_pricer(template, market)
+        position_sheets(template, market, block)
+
+        summary(template, block, _FIGURES)
+        market.futures_chart(template.start, "D14", 495)
+        market.smile_chart(template.start, "I14", 1, "VIX smile (the second on Smiles)", 495)
+        template.finish()

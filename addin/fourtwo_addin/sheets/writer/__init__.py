@@ -1,0 +1,1 @@
+"""Writes a workbook from values and formulas. It knows no finance."""

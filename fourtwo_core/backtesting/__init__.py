@@ -1,0 +1,1 @@
+"""Fits day after day, with next-day errors and overnight hedges."""

@@ -1,0 +1,151 @@
+"""A backtest's unit of work, one model on one day, and the folder in which its results are saved.
+
+A task carries its data and a result is plain JSON, so a worker needs no file system, and a saved result is
+the same to the last digit as a fresh one.
+"""
+
+import dataclasses
+import datetime as dt
+import functools
+import hashlib
+import json
+import math
+import os
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from fourtwo_core.atomic import replacing
+from fourtwo_core.backtesting.days import Day, reason
+from fourtwo_core.backtesting.hedging import model_deltas
+from fourtwo_core.calibration import calibrate, fit_table
+from fourtwo_core.calibration.scoring.tables import futures_arpe, score
+from fourtwo_core.calibration.targets import usable
+from fourtwo_core.errors import DomainError, InputError
+from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import PerExpiry
+
+#: Of the saved files. One in another format is recomputed.
+FORMAT = 1
+
+#: `models`, `errors`, `deltas` and `notes`; or `failure` alone.
+Result: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Task:
+    day: Day
+    model: str
+    fit: str
+    method: str
+    #: How the file was read, as text.
+    reading: str
+    version: str
+
+    @functools.cached_property
+    def key(self) -> str:
+        """Of everything that the result depends on."""
+        day, history = self.day, self.day.history
+        closes = "" if history is None else _digest(pd.util.hash_pandas_object(history).to_numpy().tobytes())
+        settings = (self.model, self.fit, self.method, self.reading, self.version, _source_digest())
+        return _digest(repr((day.digest, str(day.quotes.date), day.quotes.spot, closes, settings)).encode())
+
+
+def version() -> str:
+    try:
+        return metadata.version("fourtwo")
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+def run(task: Task) -> Result:
+    """Fit one day and take its hedge ratios. No later day is within reach."""
+    if task.version != version():
+        raise InputError(
+            f"a worker has fourtwo {version()}, and this machine {task.version}; install the same"
+        )
+    quotes = task.day.quotes
+    try:
+        fit = calibrate(quotes, model=task.model, fit=task.fit, method=task.method, history=task.day.history)
+        result: Result = {"errors": errors_of(fit.model, quotes), "deltas": None, "notes": []}
+        # One smile cannot determine all its parameters, so there a bound is no news.
+        if fit.at_bound and task.fit == "surface":
+            result["notes"].append(f"stopped at a bound of its search: {', '.join(fit.at_bound)}")
+        try:
+            deltas = model_deltas(fit.model, quotes).tolist()
+            result["deltas"] = [delta if math.isfinite(delta) else None for delta in deltas]
+        except DomainError as error:
+            result["notes"].append(f"has no hedge ratios: {error}")
+    except Exception as error:  # One day must not end a run over years of them.
+        return {"failure": reason(error)}
+    pairs = [(None, fit.model)] if isinstance(fit.model, FourTwo) else _dated(fit.expiries, fit.model)
+    return result | {"models": [{"expiry": expiry, **model.to_dict()} for expiry, model in pairs]}
+
+
+def errors_of(model: FourTwo | PerExpiry, quotes: Quotes) -> dict[str, float | None]:
+    """Over every usable quote, whichever of them the method fits."""
+    futures = futures_arpe(model, quotes) if isinstance(model, FourTwo) else None
+    return dataclasses.asdict(score(quotes, fit_table(model, quotes), usable(quotes), futures))
+
+
+def models_of(result: Result) -> list[tuple[dt.date | None, FourTwo]]:
+    """The fitted models with their expiries, which for a surface fit is one with None."""
+    return [
+        (
+            row["expiry"] and dt.date.fromisoformat(row["expiry"]),
+            FourTwo.from_dict({name: value for name, value in row.items() if name != "expiry"}),
+        )
+        for row in result["models"]
+    ]
+
+
+class Store:
+    """A file a result, named by its task's key. One that is damaged counts as missing."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot save the fits in {folder}: {error.strerror}") from None
+        if not os.access(folder, os.W_OK):
+            raise InputError(f"cannot save the fits in {folder}: the folder is read-only")
+
+    def load(self, task: Task) -> Result | None:
+        try:
+            saved = json.loads(self._path(task).read_bytes())
+            if saved["format"] == FORMAT and saved["checksum"] == _checksum(task, saved["result"]):
+                return saved["result"]
+        except (OSError, ValueError, KeyError, TypeError, RecursionError):
+            pass
+        return None
+
+    def save(self, task: Task, result: Result) -> None:
+        saved = {"format": FORMAT, "file": task.day.file, "model": task.model, "result": result}
+        with replacing(self._path(task)) as draft:
+            draft.write_text(json.dumps(saved | {"checksum": _checksum(task, result)}), encoding="ascii")
+
+    def _path(self, task: Task) -> Path:
+        return self.folder / f"{task.day.date}-{task.key[:24]}.json"
+
+
+def _dated(expiries: tuple[dt.date | None, ...], model: PerExpiry) -> list[tuple[Any, FourTwo]]:
+    return [(day and day.isoformat(), smile.model) for day, smile in zip(expiries, model.smiles, strict=True)]
+
+
+def _checksum(task: Task, result: Result) -> str:
+    return _digest(json.dumps([task.key, result], sort_keys=True).encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+@functools.cache
+def _source_digest() -> str:
+    """A checkout's code changes while its version number does not."""
+    return _digest(b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py"))))

@@ -1,0 +1,102 @@
+"""A fit seen one expiry at a time: the futures curve with each expiry's errors, and one smile."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fourtwo_core import checks
+from fourtwo_core.calibration.scoring.tables import fit_table, scorer
+from fourtwo_core.calibration.targets import liquid, usable
+from fourtwo_core.checks import Bools, Floats
+from fourtwo_core.errors import NotAvailableError
+from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.per_expiry import SAME_EXPIRY, PerExpiry
+from fourtwo_core.pricing import black, vix
+
+__all__ = ["curve_table", "smile_table"]
+
+#: Years: series that settle on one day, at the open and at the close, are nearer than this.
+_SAME_DAY = 0.5 / 365
+
+
+def curve_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
+    """A row for each expiry that has options or a future: the future or forward, and the options' errors.
+
+    The errors are over the usable VIX options, or the index options with a delta from 5 to 95. `vol_rmse` is
+    over those deltas in both markets, since a tick is many vol points beyond them.
+    """
+    scored = _only(quotes, _shown(quotes))
+    table = fit_table(model, scored)
+    listed = [quotes.forwards[name].tolist() for name in ("expiry", "years", "forward", "source")]
+    expiries = list(zip(*listed, strict=True))
+    for date, years, price in quotes.futures[["expiry", "years", "price"]].itertuples(index=False):
+        if all(abs(years - other) > SAME_EXPIRY for other in listed[1]):
+            expiries.append((date, years, price, "futures"))
+    rows, score = [], scorer(scored, table)
+    for date, years, future, source in sorted(expiries, key=lambda each: each[1]):
+        own = table["years"].to_numpy(dtype=float) == years
+        errors = score(own, None)
+        fair = _model_future(model, years) if quotes.underlying == "vix" else math.nan
+        figures = (errors.count, errors.rmse, errors.inside, errors.vol_rmse)
+        rows.append((date, years, 365 * years, future, fair, fair - future, *figures, source))
+    columns = "expiry years days future model error quotes rmse inside vol_rmse source"
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def smile_table(model: FourTwo | PerExpiry, quotes: Quotes, expiry: float) -> pd.DataFrame:
+    """A row for each strike of the expiry (in years) that has a usable quote.
+
+    The vols are those of the option out of the money, or of the other where only that is listed; they are
+    NaN where its bid has none. A quote with no spread gives its one vol as both `bid_vol` and `ask_vol`.
+    `call` is the call's mid and `model_call` its model price, by parity where only the put is usable.
+    """
+    years = quotes.table["years"].to_numpy(dtype=float)
+    near = _shown(quotes) & (np.abs(years - expiry) < _SAME_DAY)
+    if not near.any():
+        raise NotAvailableError(f"no usable quote expires in {365 * expiry:.6g} days")
+    series, counts = np.unique(years[near], return_counts=True)
+    time = float(series[counts.argmax()])
+    own = _only(quotes, near & (years == time))
+    table = fit_table(model, own)
+    strike, bid, ask, mid, forward, discount = (
+        own.table[name].to_numpy(dtype=float)
+        for name in ("strike", "bid", "ask", "mid", "forward", "discount")
+    )
+    is_call = np.asarray(table["type"].to_numpy() == "call")
+    fair = _model_future(model, time) if quotes.underlying == "vix" else forward
+    # Calls alone, with no future, still have vols on the model's.
+    forward = np.where(forward > 0, forward, fair)
+
+    def vol(price: Floats) -> Floats:
+        value = np.where(np.isnan(price), mid, price) / discount - black.intrinsic(forward, strike, is_call)
+        vols = black.vol_of_time_value(value, forward, strike, np.full_like(strike, time))
+        return np.where(vols > 0, vols, np.nan)
+
+    out = is_call == (strike >= forward)
+    listed = quotes.table["strike"].to_numpy(dtype=float)[years == time]
+    has_vol = (out | ~np.isin(strike, listed[pd.Index(listed).duplicated()])) & (vol(bid) > 0)
+    vols = {"bid_vol": vol(bid), "ask_vol": vol(ask), "model_vol": table["model_vol"].to_numpy(dtype=float)}
+    calls = {
+        "call": mid + ~is_call * discount * (forward - strike),
+        "model_call": table["model"].to_numpy(dtype=float) + ~is_call * discount * (fair - strike),
+    }
+    has_call = is_call | (out & ~np.isin(strike, strike[is_call]))
+    columns = {name: np.where(has_vol, values, np.nan) for name, values in vols.items()}
+    columns |= {name: np.where(has_call, values, np.nan) for name, values in calls.items()}
+    return pd.DataFrame({"strike": strike, **columns}).groupby("strike", as_index=False).first()
+
+
+def _shown(quotes: Quotes) -> Bools:
+    return liquid(quotes) if quotes.underlying == "index" else usable(quotes)
+
+
+def _only(quotes: Quotes, chosen: Bools) -> Quotes:
+    return replace(quotes, table=quotes.table[chosen].reset_index(drop=True))
+
+
+def _model_future(model: FourTwo | PerExpiry, years: float) -> float:
+    priced = years <= checks.MAX_VIX_YEARS if isinstance(model, FourTwo) else model.find(years)
+    return float(vix.future(model, years)) if priced else math.nan

@@ -1,0 +1,1 @@
+"""What the fits share: the coordinates, the starts, and the search over basins."""

@@ -1,0 +1,71 @@
+"""Where searches begin. Random starts miss some of the basins, so each basin has its own start."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from fourtwo_core.calibration.search.space import VIX_JUMP_SIZES, Space, scaled_vix, with_leverage
+from fourtwo_core.checks import Floats
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.pricing import vix
+
+
+class Basin(NamedTuple):
+    """A shape, with v0 = 1. Only the ratio of `a` to `b` counts; `jumps` is their share of VIX²."""
+
+    kappa: float
+    sigma: float
+    feller_ratio: float
+    a: float
+    b: float
+    jumps: float
+
+
+BASINS = {
+    "heston": (
+        Basin(3.0, 2.5, 1.5, 1.0, 0.0, 0.2),
+        Basin(1.0, 4.0, 0.3, 1.0, 0.0, 0.5),
+    ),
+    "3/2": (
+        Basin(1.5, 1.5, 1.1, 0.0, 1.0, 0.2),
+        Basin(4.0, 1.3, 3.0, 0.0, 1.0, 0.1),
+    ),
+    "4/2": (
+        # b < 0 with slow reversion, from either side of the lowest VIX.
+        Basin(0.1, 1.5, 1.5, 1.0, -1.4, 0.5),
+        Basin(0.5, 1.5, 1.2, 1.0, -0.4, 0.5),
+        # b < 0 with quick reversion, likewise.
+        Basin(4.0, 0.9, 9.0, 1.0, -0.7, 0.3),
+        Basin(7.0, 1.5, 2.5, 1.0, -0.45, 0.15),
+        Basin(3.0, 1.2, 3.0, 1.0, -1.8, 0.4),
+        # b > 0: near 3/2, and near Heston.
+        Basin(1.2, 1.5, 1.1, 0.12, 1.0, 0.2),
+        Basin(3.0, 2.0, 2.0, 1.0, 0.1, 0.2),
+    ),
+}
+#: Next to 3/2 and to the Feller boundary, where single smiles often lie.
+_SMILE_BASIN = Basin(0.05, 1.4, 1.02, 1.0, -4.0, 0.4)
+
+
+def starts(space: Space, level: float, *, horizon: float = 0.25, smile: bool = False) -> Floats:
+    """A point in each basin of the space's family, scaled so that its future at `horizon` is `level`.
+
+    A `smile` is one of many, so b > 0 is left out for it where b < 0 covers the same prices.
+    """
+    basins = list(BASINS[space.family])
+    if smile and space.family == "4/2":
+        basins = [_SMILE_BASIN, *(basin for basin in basins if basin.b < 0 or not space.b_mirrors)]
+    shapes = [_shape(basin, horizon) for basin in basins]
+    return np.array([space.encode(scaled_vix(shape, level / future)) for shape, future in shapes])
+
+
+@cache
+def _shape(basin: Basin, horizon: float) -> tuple[FourTwo, float]:
+    """A model of this shape, and its future at `horizon`."""
+    kappa, sigma, ratio, a, b, jumps = basin
+    model = FourTwo(v0=1, kappa=kappa, theta=ratio * sigma**2 / (2 * kappa), sigma=sigma, a=a, b=b)
+    model = scaled_vix(model, 20 * math.sqrt(1 - jumps) / vix.spot(model)).replace(**VIX_JUMP_SIZES)
+    model = model.replace(lambda_=0.04 * jumps / model.replace(lambda_=1.0).jump_vix_variance)
+    return with_leverage(model, vix.slope(model)), vix.future(model, horizon)

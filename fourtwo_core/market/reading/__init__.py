@@ -1,0 +1,1 @@
+"""From a vendor's file or a paste to records: files, tables, layouts and symbols."""

@@ -1,0 +1,255 @@
+"""Columns of cells to arrays of numbers and dates.
+
+A table settles its own spelling: 2,10 somewhere in it makes 4.100 four thousand one hundred, and 13/04/2024
+makes 03/04/2024 the third of April. What nothing settles is refused.
+"""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fourtwo_core.checks import Floats
+from fourtwo_core.errors import InputError
+from fourtwo_core.market.time import dates
+
+Row: TypeAlias = Sequence[Any]
+Column: TypeAlias = Sequence[Any]
+Ints: TypeAlias = NDArray[np.intp]
+
+#: No price, strike or serial comes near it, and products of such numbers stay finite.
+_LARGEST = 1e12
+_LONGEST_NUMBER = 60
+_MISSING = frozenset(
+    (
+        "",
+        "na",
+        "n.a.",
+        "n.a",
+        "n/a",
+        "nan",
+        "nat",
+        "none",
+        "null",
+        "nil",
+        "<na>",
+        "<empty>",
+        ".",
+        "\\n",
+        "unch",
+    )
+)
+_DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
+_DECORATION = re.compile(r"^=?[\"']|\"$|us\$|usd|[$\ufeff\u200b\u200e\u200f]")
+_SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
+_WITH_POINT = re.compile(r"[+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?", re.ASCII)
+_BAD_GROUP = re.compile(r",\d{4}")
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_PLAIN = re.compile(r"\d{1,11}(?:\.\d{1,20})?", re.ASCII)
+_NUMERIC_TYPES = frozenset((float, type(None), np.float64))
+
+
+def is_blank(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_missing(cell: object) -> bool:
+    """Blank, a spreadsheet error, or one of the vendors' words for no value."""
+    if not isinstance(cell, str):
+        return cell is None or (isinstance(cell, float) and math.isnan(cell))
+    text = cell.strip().lower()
+    return text in _MISSING or text.startswith(("#", "err:")) or not text.strip(_DASHES)
+
+
+def shown(cell: object) -> str:
+    """A cell as a message quotes it."""
+    if isinstance(cell, str) and len(cell) > 38:
+        cell = f"{cell[:35]}..."
+    return f"{cell:.10g}" if isinstance(cell, float) else f"{cell!r:.60}"
+
+
+def number_readings(cell: object) -> tuple[float, float]:
+    """The cell's value if the decimal mark is a point, and if it is a comma; NaN where it has none."""
+    if isinstance(cell, str):
+        if _PLAIN.fullmatch(cell):
+            # Only 4.100 and its like can also be read with a decimal comma.
+            if "." not in cell:
+                return float(cell), float(cell)
+            if cell[-4:-3] != ".":
+                return float(cell), math.nan
+        return _read_text(cell) if len(cell) <= _LONGEST_NUMBER else (math.nan, math.nan)
+    value = dates.as_number(cell)
+    return (value, value) if value is not None and abs(value) < _LARGEST else (math.nan, math.nan)
+
+
+@lru_cache(maxsize=4096)
+def _read_text(cell: str) -> tuple[float, float]:
+    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).strip().lower()).strip()
+    text = text.replace("\u2212", "-").replace("\u2013", "-")
+    scale = 1.0
+    if text.startswith("(") and text.endswith(")"):
+        text, scale = text[1:-1].strip(), -1.0
+    if text.endswith("%"):
+        text, scale = text[:-1].rstrip(), scale * 100
+    if _SPACED_GROUPS.fullmatch(text):
+        text = re.sub("[ '’]", "", text)
+    return _with_point(text) / scale, _with_point(text.translate(_SWAP_MARKS)) / scale
+
+
+def _with_point(text: str) -> float:
+    if not _WITH_POINT.fullmatch(text) or _BAD_GROUP.search(text):
+        return math.nan
+    value = float(text.replace(",", ""))
+    return value if abs(value) < _LARGEST else math.nan
+
+
+def is_number(cell: object) -> bool:
+    if type(cell) is float:
+        return cell == cell
+    point, comma = number_readings(cell)
+    return point == point or comma == comma
+
+
+def distinct(column: Iterable[Any]) -> tuple[list[Any], Ints]:
+    """The different cells of a column, and for each row which of them it holds."""
+    seen: dict[Any, int] = {}
+    try:
+        index = [seen.setdefault(cell, len(seen)) for cell in column]
+    except TypeError:
+        raise InputError("a cell must hold one number, date or text") from None
+    return list(seen), np.array(index, dtype=np.intp)
+
+
+def _column_readings(column: Column) -> tuple[Floats, Floats]:
+    """`number_readings` of each cell. A column without text gives one array twice."""
+    if set(map(type, column)) <= _NUMERIC_TYPES:
+        values = np.array(column, dtype=float)
+        values[~(np.abs(values) < _LARGEST)] = np.nan
+        return values, values
+    others = [at for at, cell in enumerate(column) if type(cell) is not float]
+    point = _column_readings([cell if type(cell) is float else None for cell in column])[0]
+    comma = point.copy()
+    # True and 1 are one key of a dictionary, but only one of them is a number.
+    cells, index = distinct([None if type(column[at]) is bool else column[at] for at in others])
+    point[others], comma[others] = np.array([number_readings(cell) for cell in cells])[index].T
+    return point, comma
+
+
+def decimal_mark(mark: str | None) -> str | None:
+    if mark is None:
+        return None
+    known = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
+    if (found := known.get(str(mark).strip().lower())) is None:
+        raise InputError(f"decimal must be point or comma; got {mark!r:.60}")
+    return found
+
+
+def read_numbers(
+    columns: dict[Any, Column], mark: str | None, rows: Sequence[int], prefix: str
+) -> tuple[dict[Any, Floats], str | None]:
+    """The columns as floats, NaN for what is no number, and the decimal mark that they use."""
+    both = {name: _column_readings(column) for name, column in columns.items()}
+    texts = [(point, comma) for point, comma in both.values() if point is not comma]
+    if mark is None:
+        points = any((np.isnan(comma) & ~np.isnan(point)).any() for point, comma in texts)
+        commas = any((np.isnan(point) & ~np.isnan(comma)).any() for point, comma in texts)
+        if points != commas:
+            mark = "." if points else ","
+    found = {}
+    for name, (point, comma) in both.items():
+        if mark is None and point is not comma:
+            for at in np.flatnonzero(np.abs(point - comma) > 0).tolist():
+                cell = columns[name][at]
+                # With no comma in sight, 10.500 is ten and a half.
+                if "," in cell or commas:
+                    raise InputError(
+                        f"{prefix}row {rows[at]}: {cell.strip()} may be {point[at]:.10g} or "
+                        f"{comma[at]:.10g}: set decimal to point or comma"
+                    )
+        first, second = (comma, point) if mark == "," else (point, comma)
+        found[name] = np.where(np.isnan(first), second, first)
+    return found, mark
+
+
+def settle_date_order(cells: Iterable[Any], prefix: str) -> str | None:
+    """The order that a table's dates show, "mdy" or "dmy"; None if none of them shows it."""
+    witness: dict[str, Any] = {}
+    dotted = False
+    for cell in cells:
+        if isinstance(cell, str):
+            found = dates.readings(cell)
+            dotted |= found.dotted
+            if (found.mdy is None) != (found.dmy is None):
+                witness.setdefault("mdy" if found.mdy else "dmy", cell)
+    if len(witness) == 2:
+        raise InputError(
+            f"{prefix}{witness['mdy'].strip()} has the month first and {witness['dmy'].strip()} the day: "
+            "write all dates one way, or set date_order to mdy or dmy"
+        )
+    return next(iter(witness), "dmy" if dotted else None)
+
+
+def check_not_half_converted(cells: Sequence[Any], prefix: str) -> None:
+    """Refuse what a spreadsheet makes of dates in another country's order.
+
+    It takes 09/04/2019 for a date, with day and month swapped, and leaves 09/18/2019 as text.
+    """
+    days, texts = [], []
+    for cell in cells:
+        first, second, _ = dates.readings(cell)
+        if isinstance(cell, str):
+            texts.append((cell, (first is None) != (second is None), first != second))
+        elif first is not None:
+            days.append(first)
+    left_as_text = [cell for cell, one_way, _ in texts if one_way]
+    if not left_as_text or any(two_ways and not one_way for _, one_way, two_ways in texts):
+        return
+    if all(day.day <= 12 for day in days) and (odd := [day for day in days if day.day != day.month]):
+        raise InputError(
+            f"{prefix}{left_as_text[0].strip()} is text while {odd[0]:%Y-%m-%d} was converted to a date, "
+            "perhaps with day and month swapped: paste the dates as text, or set date_order if they are right"
+        )
+
+
+def read_days(column: Column, order: str | None, rows: Sequence[int], prefix: str) -> Floats:
+    """A column of dates as serials, NaN for what is no date."""
+    cells, index = distinct(column)
+    serials = np.full(len(cells), np.nan)
+    for at, cell in enumerate(cells):
+        first, second, _ = dates.readings(cell)
+        if order is None and first and second and first != second:
+            raise ambiguous_date(cell, f"{prefix}row {rows[int(np.argmax(index == at))]}")
+        if day := (first if order == "mdy" else second if order == "dmy" else first or second):
+            serials[at] = dates.to_serial(day)
+    return serials[index]
+
+
+def ambiguous_date(cell: object, where: str) -> InputError:
+    return InputError(
+        f"{where}: {dates.ambiguity(cell)}, and no other date settles it: set date_order to mdy or dmy"
+    )
+
+
+def iso(serial: float) -> str:
+    return dates.from_serial(math.floor(serial)).isoformat()
+
+
+def as_datetimes(serials: Floats) -> NDArray[np.datetime64]:
+    known = ~np.isnan(serials)
+    days = np.full(len(serials), np.datetime64("NaT", "ns"))
+    days[known] = np.datetime64("1899-12-30") + np.floor(serials[known]).astype("timedelta64[D]")
+    return days
+
+
+def list_days(serials: Floats) -> str:
+    names = (
+        [iso(serial) for serial in serials]
+        if len(serials) <= 10
+        else [f"{iso(serials[0])} to {iso(serials[-1])}"]
+    )
+    return ", ".join(names)

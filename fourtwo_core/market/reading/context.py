@@ -1,0 +1,150 @@
+"""The settings of a reading, and the dates of one table under them."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fourtwo_core.checks import Floats
+from fourtwo_core.errors import FourTwoError, InputError
+from fourtwo_core.market.reading import cells as _cells
+from fourtwo_core.market.reading.cells import Column
+from fourtwo_core.market.reading.preamble import read_preamble
+from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.time import dates
+from fourtwo_core.market.time.calendar import (
+    index_expiry,
+    last_trading_day,
+    settlement_in_week,
+    third_friday,
+    vix_settlement,
+)
+from fourtwo_core.market.time.expiries import parse_expiry
+
+#: Until then the monthly index options expired, on paper, the Saturday after they settled.
+_LAST_SATURDAY_EXPIRY = dt.date(2015, 12, 19)
+
+
+@dataclass
+class Settings:
+    underlying: str | None = None
+    date: dt.date | None = None
+    quote: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    expiry: object = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def day(self) -> float:
+        """The serial of `date` without its time, or NaN."""
+        return math.nan if self.date is None else dates.to_serial(dates.day_of(self.date))
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+class TableDates:
+    """Reads the dates of a table, all in one order of day and month."""
+
+    def __init__(self, table: Table, settings: Settings, columns: list[Column]) -> None:
+        self.table, self.settings = table, settings
+        self.preamble = read_preamble(table.preamble)
+        self.order = settings.date_order
+        if self.order is None:
+            cells = [_cells.distinct(column)[0] for column in columns]
+            for column in cells:
+                _cells.check_not_half_converted(column, table.prefix)
+            every = [self.preamble.date, *(cell for column in cells for cell in column)]
+            self.order = _cells.settle_date_order(every, table.prefix)
+
+    def days(self, column: Column) -> Floats:
+        return _cells.read_days(column, self.order, self.table.numbers, self.table.prefix)
+
+    def stamp(self) -> float:
+        """The day that the preamble gives. A download on a day without trading holds the last close."""
+        cell = self.preamble.date
+        first, second, _ = dates.readings(cell)
+        if self.settings.date is not None and self.order is None and first != second:
+            return math.nan
+        serial = _cells.read_days([cell], self.order, [self.preamble.date_row], self.table.prefix)[0]
+        if math.isnan(serial) or serial == math.floor(serial):
+            return serial
+        stamped = dates.from_serial(math.floor(serial))
+        traded = last_trading_day(stamped)
+        if traded != stamped and self.settings.date is None:
+            self.settings.note(
+                f"stamped {stamped}, when the exchange was shut: taken as the close of {traded}"
+            )
+        return dates.to_serial(traded)
+
+    def expiries(
+        self, column: Column, days: Floats, underlying: str, *, months: bool = False
+    ) -> tuple[Floats, Floats, dict[int, str]]:
+        """Settlement serials, years for the cells that are not dates, and what is wrong with other rows."""
+        cells, index = _cells.distinct(column)
+        known = days[~np.isnan(days)]
+        # The day only settles the decade of a code such as H4.
+        near = dates.from_serial(float(known[0])) if len(known) else self.settings.date
+        serials, years = np.full((2, len(cells)), np.nan)
+        reasons = {}
+        for at, cell in enumerate(cells):
+            first, second, _ = dates.readings(cell)
+            if self.order is None and first and second and first != second:
+                row = self.table.numbers[int(np.argmax(index == at))]
+                raise _cells.ambiguous_date(cell, f"{self.table.prefix}row {row}")
+            try:
+                found = self._expiry(cell, near, underlying, months)
+            except FourTwoError as error:
+                reasons[at] = str(error)
+                continue
+            if isinstance(found, dt.date):
+                serials[at] = dates.to_serial(found)
+            else:
+                years[at] = found
+        if any("for days" in reason for reason in reasons.values()) and not (years % 1 > 0).any():
+            # Beside 60, which can only be days, 7 and 30 are not years either.
+            for at in np.flatnonzero(years > 0).tolist():
+                reasons[at] = f"expiry {years[at]:g} is among counts of days; for days, write {years[at]:g}d"
+                years[at] = np.nan
+        problems = (
+            {row: reasons[at] for row, at in enumerate(index.tolist()) if at in reasons} if reasons else {}
+        )
+        return serials[index], years[index], problems
+
+    def _expiry(self, cell: Any, near: dt.date | None, underlying: str, months: bool) -> float | dt.date:
+        if _cells.is_missing(cell):
+            raise InputError("expiry is missing")
+        if isinstance(cell, int | float) and 190001 <= cell <= 209912 and cell == int(cell):
+            cell = str(int(cell))
+        found = parse_expiry(cell, near, underlying=underlying, order=self.order)
+        if not isinstance(found, dt.date):
+            if months:
+                raise InputError(f"{_cells.shown(cell)} is not a contract month such as 2024-03")
+            return found
+        found = dates.day_of(found)
+        # A spreadsheet turns a typed 2024-03 into the first of that month.
+        if months and found.day == 1:
+            return (vix_settlement if underlying == "vix" else index_expiry)(found.year, found.month)
+        return found
+
+
+def settle_saturdays(serials: Floats, settings: Settings) -> None:
+    """Move the Saturday expiries of old index options, in place, to the day that they settled."""
+    for serial in np.unique(serials[serials % 7 == 0]):
+        day = dates.from_serial(float(serial))
+        if day <= _LAST_SATURDAY_EXPIRY and (day - third_friday(day.year, day.month)).days == 1:
+            serials[serials == serial] = dates.to_serial(index_expiry(day.year, day.month))
+            settings.note("Saturday expiries are moved to the trading day before, when those options settled")
+
+
+def settle_last_trading_days(serials: Floats, settings: Settings) -> None:
+    """Move the last trading days of VIX options, in place, to the morning after, when they settle."""
+    for serial in np.unique(serials[~np.isnan(serials)]):
+        day = dates.from_serial(float(serial))
+        if (settlement_in_week(day) - day).days == 1:
+            serials[serials == serial] += 1
+            settings.note("the expiries are last trading days, and are moved to the settlement a day later")

@@ -1,0 +1,105 @@
+"""Option symbols and the names of underlyings."""
+
+import datetime as dt
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from fourtwo_core.market.time.dates import readings, to_serial
+
+_ROOT = r"(?:O:|[.$^_-])?(?P<root>[A-Z]{1,6})"
+_STRIKE = r"(?P<strike>\d{1,6}(?:[.,]\d{1,4})?)"
+_TYPE = r"(?P<type>[CP])(?:ALL|UT)?"
+_YYMMDD = r"(?P<year>\d\d)(?P<month>\d\d)(?P<day>\d\d)"
+_SLASHED = r"(?P<month>\d\d?)/(?P<day>\d\d?)/(?P<year>\d{4}|\d\d)"
+_BLOOMBERG_KEY = r"(?: INDEX| EQUITY)?"
+_SYMBOLS = tuple(
+    re.compile(pattern)
+    for pattern in (
+        # OCC: VIX190918C00015000
+        rf"{_ROOT} ?{_YYMMDD}{_TYPE}(?P<thousandths>\d{{8}})",
+        # Cboe until 2018: 11 Jan 1075.00 (SPXW1128A1075-E)
+        rf"\d\d [A-Z]{{3}} {_STRIKE} \({_ROOT}(?P<year>\d\d)(?P<day>\d\d)(?P<letter>[A-X])[\d.]+(?:-\w)?\)",
+        # Bloomberg: VIX US 05/17/17 C12 Index, and VIX 5 C12, which has no day or year
+        rf"{_ROOT}(?: [A-Z]{{2}})? {_SLASHED} {_TYPE} ?{_STRIKE}{_BLOOMBERG_KEY}",
+        rf"{_ROOT}(?: [A-Z]{{2}})? \d\d?(?:/\d\d)? {_TYPE}{_STRIKE}{_BLOOMBERG_KEY}",
+        # Brokers: .VIX240320C15.5, VIX_032024C15, VIX 03/20/2024 15.00 C, VIX 20MAR24 15 C
+        rf"{_ROOT} ?{_YYMMDD}{_TYPE}(?!0\d){_STRIKE}",
+        rf"{_ROOT}_(?P<month>\d\d)(?P<day>\d\d)(?P<year>\d\d){_TYPE}{_STRIKE}",
+        rf"{_ROOT} {_SLASHED} \$?{_STRIKE} ?{_TYPE}",
+        rf"{_ROOT} (?P<day>\d\d?) ?(?P<month>[A-Z]{{3}}) ?(?P<year>\d{{4}}|\d\d) {_STRIKE} ?{_TYPE}",
+        # Interactive Brokers' screens: VIX Mar20'24 15 CALL
+        rf"{_ROOT} (?P<month>[A-Z]{{3}}) ?(?P<day>\d\d?) ?'(?P<year>\d\d) {_STRIKE} {_TYPE}",
+        # Barchart: $VIX|20240320|15.00C
+        rf"{_ROOT}\|20{_YYMMDD}\|{_STRIKE}W?{_TYPE}",
+    )
+)
+_NAME = re.compile(r"(?:I:|[.$^_])?([A-Z]{1,6})(?:\.X|(?: US)? INDEX)?")
+_VIX_ROOTS = frozenset(("VIX", "VIXW", "VRO"))
+FUTURE_ROOTS = frozenset(("VX", "VXM", "UX"))
+_INDEX_ROOTS = frozenset(("SPX", "SPXW", "SPXPM", "SPXQ", "GSPC", "XSP", "SPY", "NDX", "NDXP", "RUT", "RUTW"))
+_PM_ROOTS = frozenset(("SPXW", "SPXPM", "SPXQ", "XSP", "SPY", "NDXP", "RUTW"))
+_AM_ROOTS = frozenset(("SPX", "NDX", "RUT")) | _VIX_ROOTS
+
+#: What a row says of its underlying.
+UNKNOWN, VIX, INDEX = 0, 1, 2
+
+
+class Symbol(NamedTuple):
+    root: str
+    #: A serial; NaN if the symbol has no full date.
+    expiry: float
+    is_call: bool
+    strike: float
+
+
+def read_symbol(cell: object) -> Symbol | None:
+    if not isinstance(cell, str) or not 7 <= len(cell) <= 60:
+        return None
+    text = " ".join(cell.upper().split())
+    match = next(filter(None, (pattern.fullmatch(text) for pattern in _SYMBOLS)), None)
+    if match is None:
+        return None
+    parts = match.groupdict()
+    if letter := parts.get("letter"):
+        # A to L are the calls of January to December, M to X the puts.
+        put, month = divmod(ord(letter) - ord("A"), 12)
+        parts |= {"type": "CP"[put], "month": str(month + 1)}
+    expiry = _serial(parts["year"], parts["month"], parts["day"]) if "day" in parts else float("nan")
+    if expiry is None:
+        return None
+    strike = (
+        int(parts["thousandths"]) / 1000
+        if "thousandths" in parts
+        else float(parts["strike"].replace(",", "."))
+    )
+    return Symbol(parts["root"], expiry, parts["type"] == "C", strike)
+
+
+@lru_cache(maxsize=1024)
+def _serial(year: str, month: str, day: str) -> float | None:
+    found: dt.date | None = readings(f"{month}/{day}/{year}").mdy
+    return None if found is None else to_serial(found)
+
+
+def read_root(cell: object) -> str:
+    """VIX for ^VIX, $VIX.X or VIX Index; "" for what is not a ticker."""
+    match = _NAME.fullmatch(cell.strip().upper()) if isinstance(cell, str) else None
+    return match[1] if match else ""
+
+
+def underlying_of(root: str, *, certain: bool) -> int:
+    """`certain` says that `root` is a ticker for sure, so that one we do not know is at least not the VIX."""
+    if root in _VIX_ROOTS:
+        return VIX
+    return INDEX if root in _INDEX_ROOTS or (certain and root and root not in FUTURE_ROOTS) else UNKNOWN
+
+
+def ticker_of(root: str) -> str:
+    """SPX for SPXW, and likewise for the other indices that have several roots."""
+    return "SPX" if root == "GSPC" else root[:3] if root in _INDEX_ROOTS else root
+
+
+def settles_pm(root: str) -> float:
+    """1 if the root's options settle on the close, 0 if on the open, NaN if it does not say."""
+    return 1.0 if root in _PM_ROOTS else 0.0 if root in _AM_ROOTS else float("nan")

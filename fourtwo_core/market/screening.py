@@ -1,0 +1,112 @@
+"""The reasons for which a quote that was read is not used."""
+
+import numpy as np
+
+from fourtwo_core.checks import Bools, Floats
+from fourtwo_core.market import arbitrage
+from fourtwo_core.market.forwards import Pairs
+from fourtwo_core.market.reading.records import Records, groups
+from fourtwo_core.market.time.expiries import DAYS_A_YEAR
+
+#: Options this close to expiry are all tick size and settlement risk.
+SHORTEST_DAYS = 4
+#: A single price is taken to be a mid, good to half a tick or to this share of itself.
+_HALF_TICK, _PRICE_SHARE = 0.025, 0.01
+
+
+def mids(records: Records) -> Floats:
+    two_sided = (records.bid >= 0) & (records.ask > 0)
+    single = np.isnan(records.bid) & np.isnan(records.ask) & (records.price >= 0)
+    return np.where(two_sided, (records.bid + records.ask) / 2, np.where(single, records.price, np.nan))
+
+
+def flag_one_sided(records: Records, two_sided: Bools) -> None:
+    """`two_sided` marks the rows of tables that have a bid and an ask, which a blank row of them lacks."""
+    bid, ask, price = records.bid, records.ask, records.price
+    single = np.isnan(bid) & np.isnan(ask) & (~np.isnan(price) | ~two_sided)
+    for name, values in (("bid", bid), ("ask", ask), ("price", np.where(single, price, np.nan))):
+        records.flag(values < 0, f"{name} is negative")
+    records.flag(single & ~(price > 0), "no price")
+    records.flag(~single & ~(bid > 0), "no bid")
+    records.flag(~single & ~(ask > 0), "no ask")
+    records.flag(bid > ask, lambda at: f"crossed: bid {_price(bid[at])} is above ask {_price(ask[at])}")
+
+
+def describe_faults(records: Records, rows: Bools) -> str:
+    """The first of `rows` with its reason, and a count of the others."""
+    first, *others = np.flatnonzero(rows).tolist()
+    more = f" (and {len(others)} more unreadable or crossed)" if others else ""
+    return f"left out {records.where(first)}: {records.status[first].removeprefix('crossed: ')}{more}"
+
+
+def _price(value: float) -> str:
+    return f"{value:.2f}" if abs(value - round(value, 2)) < 1e-9 else f"{value:.4f}"
+
+
+def flag_duplicates(records: Records, live: Bools, years: Floats) -> Bools:
+    """Of the quotes of one contract keep the latest, else the first that is usable. Returns those kept."""
+    index = np.flatnonzero(live)
+    contract = np.array([records.call, records.strike, records.pm, years])[:, index]
+    order = np.lexsort((~records.ok[index], -np.nan_to_num(records.day[index]), *contract))
+    index = index[order]
+    repeats = (np.diff(contract[:, order], prepend=np.nan) == 0).all(axis=0)
+    kept = np.zeros(len(records), dtype=bool)
+    kept[index[~repeats]] = True
+    if repeats.any():
+        original = np.zeros(len(records), dtype=np.intp)
+        original[index] = index[~repeats][np.cumsum(~repeats) - 1]
+        records.flag(live & ~kept, lambda at: f"duplicate of {records.where(original[at])}")
+    return kept
+
+
+def parity_pairs(records: Records, kept: Bools, years: Floats) -> Pairs:
+    """A cheap option without a bid still bounds the forward, so one such leg is allowed."""
+    mid = mids(records)
+    index = np.flatnonzero(kept & ~records.is_vol & (mid > 0) & ~(records.bid > records.ask))
+    contract = np.array([records.strike, records.pm, years])[:, index]
+    order = np.lexsort((records.call[index], *contract))
+    paired = np.flatnonzero((np.diff(contract[:, order]) == 0).all(axis=0))
+    put, call = index[order][paired], index[order][paired + 1]
+    has_bid = (records.bid[put] != 0) | (records.bid[call] != 0)
+    put, call = put[has_bid], call[has_bid]
+    half = np.where(
+        np.isnan(records.bid), _HALF_TICK, np.maximum((records.ask - records.bid) / 2, arbitrage.TOLERANCE)
+    )
+    return Pairs(years[call], records.strike[call], mid[call] - mid[put], half[call] + half[put])
+
+
+def flag_short(records: Records, years: Floats) -> None:
+    records.flag(years * DAYS_A_YEAR <= SHORTEST_DAYS + 1e-9, "four days or less to run")
+
+
+def flag_arbitrage(
+    records: Records, years: Floats, forward: Floats, error: Floats, rate: float, rate_error: float
+) -> None:
+    """Every bound is taken at the rate, and the forward, that is kindest to the quote."""
+    slack = np.maximum(_HALF_TICK, _PRICE_SHARE * records.price)
+    bid = np.where(np.isnan(records.bid), records.price - slack, records.bid)
+    ask = np.where(np.isnan(records.ask), records.price + slack, records.ask)
+    highest, lowest = np.exp(-min(rate - rate_error, 0) * years), np.exp(-(rate + rate_error) * years)
+    is_call = records.call == 1
+    intrinsic = np.where(is_call, forward - records.strike, records.strike - forward)
+    records.flag(
+        ask < lowest * (intrinsic - 2 * error) - arbitrage.TOLERANCE,
+        lambda at: (
+            f"arbitrage: ask {ask[at]:.6g} is below the intrinsic value "
+            f"{intrinsic[at] * np.exp(-rate * years[at]):.6g}"
+        ),
+    )
+    cap = np.where(is_call, forward + 2 * error, records.strike)
+    records.flag(
+        bid > highest * cap,
+        lambda at: f"arbitrage: bid {bid[at]:.6g} is above the {'forward' if is_call[at] else 'strike'}",
+    )
+    series = 4 * np.unique(years, return_inverse=True)[1] + 2 * (records.pm == 1) + is_call
+    reasons: dict[int, str] = {}
+    for rows in groups(series, records.ok):
+        rows = rows[np.argsort(records.strike[rows])]
+        odd = arbitrage.odd_quotes(
+            records.strike[rows], bid[rows], ask[rows], is_call[rows[0]], highest[rows[0]], cap[rows[0]]
+        )
+        reasons |= {int(rows[at]): reason for at, reason in odd.items()}
+    records.flag_each(reasons)

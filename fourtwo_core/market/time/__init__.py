@@ -1,0 +1,1 @@
+"""Dates, expiries and the exchange's calendar."""

@@ -1,0 +1,1 @@
+"""A book of positions: its value, its risk and its scenarios."""

@@ -1,0 +1,107 @@
+"""Far out-of-the-money index options to a relative accuracy, which their implied vols need.
+
+It is the integral of `index_fourier`, on the line Re u = c that makes the integrand smallest. The integrand
+is then about as large as the price, however small that is, so little of it cancels.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fourtwo_core.checks import Floats
+from fourtwo_core.errors import AccuracyError
+from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.numerics import filon
+from fourtwo_core.numerics.filon import Indices
+from fourtwo_core.pricing.exponent import (
+    NEGLIGIBLE,
+    Diffusion,
+    jump_rate,
+    log_diffusion,
+    log_jump,
+    quietly,
+    rough_variance,
+)
+from fourtwo_core.pricing.index.fourier import first_and_finest, jump_ceiling, reach
+from fourtwo_core.pricing.transform import lifetime
+
+#: What each panel may add to the error, relative to the integrand's peak.
+_TOLERANCE = 1e-11
+#: Panels for one line. A line that needs more would not have settled the price.
+_BUDGET = 400
+#: Distances of c from [0, 1] to choose from. Their ratio costs at most two digits of a price above 1e-300.
+_STEPS = 2.0 ** np.arange(-6, 20, 0.25)
+_LADDER = np.concatenate([1 + _STEPS, -_STEPS])
+#: A line keeps a share of its distance clear of the edge of the strip, where φ is singular.
+_CLEAR = _LADDER + 0.02 * np.concatenate([_STEPS, -_STEPS])
+#: Of one jump's moment, and of the factor before the integral: both stay far inside the range of a double.
+_LARGEST_LOG = 300.0
+_SMALLEST_LOG = -690.0
+_CHUNK = 4096
+
+
+@quietly
+def in_wings(model: FourTwo, k: Floats, expiry: Floats) -> tuple[Floats, Floats]:
+    """Prices and their errors, as in `index_fourier`. The error is infinite where no line serves."""
+    values, errors = np.zeros(len(k)), np.full(len(k), np.inf)
+    for at, line, log_height in _best_lines(model, k, expiry):
+        log_weight = log_height + (1 - line) * k[at]
+        # Markov's inequality: the price is below c times the integrand's peak.
+        errors[at] = np.abs(line) * np.exp(np.clip(log_weight, _SMALLEST_LOG, _LARGEST_LOG))
+        (matters,) = np.nonzero((log_weight > _SMALLEST_LOG) & (log_weight < _LARGEST_LOG))
+        for lines, some, row in filon.in_rows((expiry[at] + 1j * line)[matters]):
+            heights, some = np.empty(len(lines)), matters[some]
+            heights[row] = log_height[some]
+            try:
+                panels, error = _panels(model, lines.real, lines.imag, heights)
+            except AccuracyError:
+                continue  # These keep their bound, and the caller decides whether that will do.
+            weight = np.exp(log_weight[some]) / np.pi
+            value, doubt = weight * filon.integrate(panels, row, -k[at[some]])[0], weight * error[row, 0]
+            better = doubt < errors[at[some]]
+            values[at[some[better]]], errors[at[some[better]]] = value[better], doubt[better]
+    return values, errors
+
+
+def _best_lines(model: FourTwo, k: Floats, expiry: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
+    """In pieces: positions in `k`, the c of each, and ln(φ(c)/(c(c − 1)))."""
+    longest = lifetime(model, _CLEAR)
+    if model.lambda_:
+        longest[log_jump(model.mu, model.eta, _LADDER).real > _LARGEST_LOG] = 0
+    for expiries, at, row in filon.in_rows(expiry):
+        inside = longest > expiries[:, None]
+        years, u = expiries[np.nonzero(inside)[0]], _LADDER[np.nonzero(inside)[1]]
+        heights = np.full(inside.shape, np.inf)
+        heights[inside] = log_diffusion(Diffusion.of(model), years, u, 0.0, -np.inf).real - np.log(
+            u * (u - 1)
+        )
+        if model.lambda_:
+            heights[inside] += years * jump_rate(model, u).real
+        for start in range(0, len(at), _CHUNK):
+            some, rows = at[start : start + _CHUNK], row[start : start + _CHUNK]
+            cost = heights[rows] + (1 - _LADDER) * k[some, None]
+            cost[(_LADDER > 0) != (k[some, None] >= 0)] = np.inf
+            best, found = cost.argmin(axis=1), np.isfinite(cost.min(axis=1))
+            yield some[found], _LADDER[best[found]], heights[rows, best][found]
+
+
+def _panels(
+    model: FourTwo, expiries: Floats, line: Floats, log_height: Floats
+) -> tuple[filon.Panels, Floats]:
+    """The integrand on each line, in units of its value at y = 0."""
+    diffusion = Diffusion.of(model)
+
+    def integrand(row: Indices, y: Floats) -> filon.Sample:
+        u, years = line[row, None] + 1j * y, expiries[row, None]
+        poles = u * (u - 1)
+        rest = -log_height[row, None] + (years * jump_rate(model, u) if model.lambda_ else 0)
+        bound = -log_height[row, None] + (years * jump_ceiling(model, u) if model.lambda_ else 0)
+        exponent = log_diffusion(diffusion, years, u, floor=NEGLIGIBLE - bound + np.log(np.abs(poles)))
+        ceiling = np.exp(exponent.real + bound) / np.abs(poles) if model.lambda_ else None
+        values = np.exp(exponent + rest) / poles
+        return filon.Sample(values[None], values, ceiling)
+
+    first, finest = first_and_finest(model, expiries, rough_variance(model, expiries), line)
+    first = np.minimum(first, np.abs(line - 0.5) - 0.5)
+    tolerance = _TOLERANCE * first[:, None]
+    return filon.resolve(integrand, first, reach(model, expiries), tolerance, finest=finest, budget=_BUDGET)
