@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 # One thread each: the tests already run in parallel, and results must not depend on the thread count.
 for _pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -8,6 +7,8 @@ for _pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 
+from tests import vendor_files  # noqa: E402
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 
@@ -15,8 +16,4 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def market():
     """The folder of real vendor files, which the project may not redistribute."""
-    folder = os.environ.get("FOURTWO_MARKET_DATA")
-    if not folder:
-        pytest.skip("FOURTWO_MARKET_DATA is not set")
-    assert Path(folder).is_dir(), f"FOURTWO_MARKET_DATA is not a folder: {folder}"
-    return Path(folder).resolve()
+    return vendor_files.folder()
