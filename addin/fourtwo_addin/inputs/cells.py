@@ -3,7 +3,6 @@
 import datetime as dt
 import math
 import numbers
-import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fourtwo_core.errors import DomainError, FourTwoError, InputError, NotAvailableError
+from fourtwo_core.numbers import number_in_text
 
 #: A cell as it was read: None is blank, and an error is its text.
 Cell: TypeAlias = float | str | bool | dt.date | None
@@ -46,9 +46,6 @@ ERROR_NUMBER_CEILING = -2e9
 
 _CLASSIC = tuple(_CLASSIC_ERRORS.values())
 _ERRORS = (*_CLASSIC, *_MODERN_ERRORS.values(), "#PYTHON!", "Err:")
-_NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(%?)", re.ASCII)
-#: 0,05 and 16,22 have a decimal comma; 1,500 might not.
-_DECIMAL_COMMA = re.compile(r"[+-]?(?:0,\d+|\d+,(?:\d{1,2}|\d{4,}))\s*%?", re.ASCII)
 #: Excel's limit on the text of a cell.
 _LONGEST_TEXT = 32_767
 
@@ -165,12 +162,8 @@ def number(cell: Cell, name: str) -> float:
     if isinstance(cell, float):
         return cell
     pass_error(cell, name)
-    if isinstance(cell, str) and len(cell) < 100:
-        text = cell.strip().replace("−", "-")
-        if _DECIMAL_COMMA.fullmatch(text):
-            text = text.replace(",", ".")
-        if (match := _NUMBER.fullmatch(text)) and math.isfinite(value := float(match[1])):
-            return value / 100 if match[2] else value
+    if isinstance(cell, str) and (value := number_in_text(cell)) is not None:
+        return value
     raise InputError(f"{name} must be a number; got {shown(cell)}")
 
 

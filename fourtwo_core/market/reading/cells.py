@@ -5,10 +5,7 @@ makes 03/04/2024 the third of April. What nothing settles is refused.
 """
 
 import math
-import re
-import unicodedata
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,6 +14,7 @@ from numpy.typing import NDArray
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.time import dates
+from fourtwo_core.numbers import readings_of_text
 
 Row: TypeAlias = Sequence[Any]
 Column: TypeAlias = Sequence[Any]
@@ -24,7 +22,6 @@ Ints: TypeAlias = NDArray[np.intp]
 
 #: No price, strike or serial comes near it, and products of such numbers stay finite.
 _LARGEST = 1e12
-_LONGEST_NUMBER = 60
 _MISSING = frozenset(
     (
         "",
@@ -45,12 +42,6 @@ _MISSING = frozenset(
     )
 )
 _DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2212"
-_DECORATION = re.compile(r"^=?[\"']|\"$|us\$|usd|[$\ufeff\u200b\u200e\u200f]")
-_SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?")
-_WITH_POINT = re.compile(r"[+-]?(?:(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?", re.ASCII)
-_BAD_GROUP = re.compile(r",\d{4}")
-_SWAP_MARKS = str.maketrans(",.", ".,")
-_PLAIN = re.compile(r"\d{1,11}(?:\.\d{1,20})?", re.ASCII)
 _NUMERIC_TYPES = frozenset((float, type(None), np.float64))
 
 
@@ -76,36 +67,10 @@ def shown(cell: object) -> str:
 def number_readings(cell: object) -> tuple[float, float]:
     """The cell's value if the decimal mark is a point, and if it is a comma; NaN where it has none."""
     if isinstance(cell, str):
-        if _PLAIN.fullmatch(cell):
-            # Only 4.100 and its like can also be read with a decimal comma.
-            if "." not in cell:
-                return float(cell), float(cell)
-            if cell[-4:-3] != ".":
-                return float(cell), math.nan
-        return _read_text(cell) if len(cell) <= _LONGEST_NUMBER else (math.nan, math.nan)
+        point, comma = readings_of_text(cell)
+        return point if abs(point) < _LARGEST else math.nan, comma if abs(comma) < _LARGEST else math.nan
     value = dates.as_number(cell)
     return (value, value) if value is not None and abs(value) < _LARGEST else (math.nan, math.nan)
-
-
-@lru_cache(maxsize=4096)
-def _read_text(cell: str) -> tuple[float, float]:
-    text = _DECORATION.sub("", unicodedata.normalize("NFKC", cell).strip().lower()).strip()
-    text = text.replace("\u2212", "-").replace("\u2013", "-")
-    scale = 1.0
-    if text.startswith("(") and text.endswith(")"):
-        text, scale = text[1:-1].strip(), -1.0
-    if text.endswith("%"):
-        text, scale = text[:-1].rstrip(), scale * 100
-    if _SPACED_GROUPS.fullmatch(text):
-        text = re.sub("[ '’]", "", text)
-    return _with_point(text) / scale, _with_point(text.translate(_SWAP_MARKS)) / scale
-
-
-def _with_point(text: str) -> float:
-    if not _WITH_POINT.fullmatch(text) or _BAD_GROUP.search(text):
-        return math.nan
-    value = float(text.replace(",", ""))
-    return value if abs(value) < _LARGEST else math.nan
 
 
 def is_number(cell: object) -> bool:
@@ -244,6 +209,10 @@ def as_datetimes(serials: Floats) -> NDArray[np.datetime64]:
     days = np.full(len(serials), np.datetime64("NaT", "ns"))
     days[known] = np.datetime64("1899-12-30") + np.floor(serials[known]).astype("timedelta64[D]")
     return days
+
+
+def as_serials(days: NDArray[np.datetime64]) -> Floats:
+    return (days - np.datetime64("1899-12-30")) / np.timedelta64(1, "D")
 
 
 def list_days(serials: Floats) -> str:
