@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,14 @@ import pandas as pd
 from fourtwo_core import checks
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market import limits, screening
-from fourtwo_core.market.forwards import Pairs, parity_forwards, parity_rate
+from fourtwo_core.market import limits, revising, screening
+from fourtwo_core.market.chain import RATE_ERROR, Chain, given_forwards, price_chain
+from fourtwo_core.market.forwards import Pairs, parity_rate
 from fourtwo_core.market.futures import (
     HIGHEST_VIX,
     LOWEST_VIX,
     Curve,
     curve_on,
-    expiry_name,
     future_rows,
     future_tables,
     holds_futures,
@@ -25,20 +25,14 @@ from fourtwo_core.market.futures import (
 from fourtwo_core.market.reading import cells, snapshot
 from fourtwo_core.market.reading.context import Settings
 from fourtwo_core.market.reading.options import read_options
-from fourtwo_core.market.reading.records import Records, groups, median
+from fourtwo_core.market.reading.records import Records, median
 from fourtwo_core.market.reading.tables import Sheet, Source, Table, load, no_table
 from fourtwo_core.market.time import dates
-from fourtwo_core.market.time.expiries import DAYS_A_YEAR
-from fourtwo_core.pricing import black
 
 __all__ = ["Quotes", "read_quotes"]
 
 #: The columns of Cboe's worked example of the VIX, which has no header.
 _BARE_CHAIN = ("strike", "call bid", "call ask", "put bid", "put ask")
-#: How far an expiry's own rate may be from the one rate, by where that came from.
-_RATE_ERROR = {"settings": 0.02, "parity": 0.02, "default": 0.06}
-#: A forward that is given is known to half a futures tick, or to this share of itself.
-_HALF_TICK, _FORWARD_SHARE = 0.025, 5e-5
 #: A spot column that varies by more than this share holds each expiry's own future instead.
 _SPOT_SPREAD = 0.01
 
@@ -66,6 +60,33 @@ class Quotes:
     notes: tuple[str, ...]
     #: As it was given. The paper's method and ARPE take 1.50 when it is None.
     min_price: float | None = None
+    _origin: revising.Origin | None = field(default=None, repr=False, kw_only=True)
+
+    def at_rate(self, rate: float, source: str = "settings") -> "Quotes":
+        """The same quotes as if they had been read with `rate`, a continuously compounded decimal.
+
+        Parity's forwards, the discounts, the prices of vols, the statuses and the notes follow the rate.
+        `source` becomes `rate_source`. What was changed since the reading stays: the spot, the choice of
+        rows, and any status, price or forward.
+
+        >>> header = ["expiry", "strike", "type", "bid", "ask"]
+        >>> quotes = read_quotes([header, [1, 17, "call", 5.9, 6.1], [1, 17, "put", 2.9, 3.1]])
+        >>> [each.forwards.forward.round(2).tolist() for each in (quotes, quotes.at_rate(0.05))]
+        [[20.0], [20.15]]
+        """
+        source = checks.choice("source", source, tuple(RATE_ERROR))
+        return revising.at_rate(self, self._origin, _one("rate", checks.rate(rate)), source)
+
+    def to_last_day(self) -> "Quotes":
+        """The same quotes, with those that have "four days or less to run" judged like any others.
+
+        Each becomes "ok", or gets the next reason that applies. Other statuses stay, the user's own too.
+
+        >>> quotes = read_quotes([["expiry", "strike", "type", "price"], ["2d", 17, "call", 0.4]])
+        >>> quotes.table.status.tolist(), quotes.to_last_day().table.status.tolist()
+        (['four days or less to run'], ['ok'])
+        """
+        return revising.to_last_day(self, self._origin)
 
 
 def read_quotes(
@@ -137,27 +158,22 @@ def read_quotes(
     kept = screening.flag_duplicates(records, ~np.isnan(years), years)
     pairs = screening.parity_pairs(records, kept, years)
     rate, rate_source = _rate(rate, pairs)
-    forwards, forward, error = _forwards(
-        records, years, curve, parity_forwards(pairs, rate, _RATE_ERROR[rate_source]), settings
-    )
-    discount = np.exp(-rate * years)
-    _price_vols(records, years, forward, discount)
-    screening.flag_short(records, years)
-    screening.flag_arbitrage(records, years, forward, error, rate, _RATE_ERROR[rate_source])
-    if min_price is not None:
-        records.flag(screening.mids(records) < min_price - 1e-12, f"below min_price {min_price:g}")
+    chain = Chain(records, years, pairs, given_forwards(records, years, curve, settings), min_price)
+    priced = price_chain(chain, rate, rate_source)
+    status = priced.statuses(to_last_day=False)
 
     return Quotes(
-        table=_table(records, years, forward, discount),
-        forwards=forwards,
+        table=priced.table(status),
+        forwards=priced.forwards_table(),
         futures=curve.frame(),
         underlying=underlying,
         date=day,
         spot=spot or _spot(records, kept if kept.any() else rows, curve, underlying),
         rate=rate,
         rate_source=rate_source,
-        notes=tuple(settings.notes),
+        notes=(*settings.notes, *priced.notes),
         min_price=min_price,
+        _origin=revising.Origin(priced, status),
     )
 
 
@@ -225,102 +241,9 @@ def _rate(rate: float | None, pairs: Pairs) -> tuple[float, str]:
     return (0.0, "default") if implied is None else (implied, "parity")
 
 
-def _forwards(
-    records: Records,
-    years: Floats,
-    curve: Curve,
-    parity: dict[float, tuple[float, float]],
-    settings: Settings,
-) -> tuple[pd.DataFrame, Floats, Floats]:
-    """The table of forwards, and each quote's forward and its error."""
-    forward, error = np.full((2, len(records)), np.nan)
-    expiries = groups(years, ~np.isnan(years))
-    sources = []
-    for rows in expiries:
-        time, expiry = float(years[rows[0]]), float(records.expiry[rows[0]])
-        name = expiry_name(expiry, time)
-        future = curve.price[(curve.expiry == expiry) | (np.abs(curve.years - time) < 0.25 / DAYS_A_YEAR)]
-        if not len(future) and len(near := curve.expiry[np.abs(curve.expiry - expiry) == 1]):
-            settings.note(
-                f"the future of {cells.iso(near[0])} is a day off the options of {name}: not their forward"
-            )
-        column = records.forward[rows]
-        column = column[column > 0]
-        implied, implied_error = parity.get(time, (math.nan, math.nan))
-        if len(future) or len(column):
-            value = float(future[0]) if len(future) else median(column)
-            forward[rows], error[rows] = value, max(_HALF_TICK, _FORWARD_SHARE * value)
-            sources.append("futures" if len(future) else "quotes")
-            if not len(future) and np.ptp(column) > 2 * error[rows[0]]:
-                settings.note(f"the forward of {name} differs from row to row: its median is used")
-            if abs(value - implied) > 3 * (implied_error + error[rows[0]]):
-                settings.note(
-                    f"the forward of {name} is given as {value:g}, but its calls and puts imply {implied:.6g}"
-                )
-        else:
-            forward[rows], error[rows] = implied, implied_error
-            sources.append("" if math.isnan(implied) else "parity")
-    if missing := sources.count(""):
-        settings.note(
-            f"{missing} of {len(sources)} expiries have no forward: "
-            "give futures, or calls and puts of the same strikes"
-        )
-    first = np.array([rows[0] for rows in expiries], dtype=np.intp)
-    columns = {
-        "expiry": cells.as_datetimes(records.expiry[first]),
-        "years": years[first],
-        "forward": forward[first],
-        "source": np.array(sources, dtype=object),
-        "error": error[first],
-    }
-    return pd.DataFrame(columns, copy=False), forward, error
-
-
-def _price_vols(records: Records, years: Floats, forward: Floats, discount: Floats) -> None:
-    """Turn vols into prices, in place, with the time and forward that the table computed them from."""
-    rows = np.flatnonzero(records.is_vol)
-    if not len(rows):
-        return
-    forward = np.where(records.forward > 0, records.forward, forward)
-    unpriceable: Bools = records.is_vol & np.isnan(forward) & ~np.isnan(years)
-    if unpriceable.any() and np.isnan(forward[rows]).all():
-        raise InputError("vols need a forward to be priced: add a column headed future, or give futures")
-    records.flag(unpriceable, "no forward to price its vol with")
-    # A vendor's own time can be in trading days, but is not far from ours unless it is in another unit.
-    own = np.abs(np.log(np.where(records.years > 0, records.years, np.nan) / years)) < 1
-    root = np.sqrt(np.where(own, records.years, years)[rows])
-    strike = np.where(records.strike > 0, records.strike, np.nan)[rows]
-    intrinsic = np.maximum((2 * records.call[rows] - 1) * (forward[rows] - strike), 0)
-    vols = np.array([records.bid[rows], records.ask[rows], records.price[rows]])
-    prices = intrinsic + black.time_value(forward[rows], strike, np.where(vols > 0, vols, np.nan) * root)
-    records.bid[rows], records.ask[rows], records.price[rows] = prices * discount[rows]
-    records.flag(
-        records.is_vol & ((records.bid == 0) | (records.price == 0)), "its vol gives a price of zero"
-    )
-
-
 def _spot(records: Records, rows: Bools, curve: Curve, underlying: str) -> float | None:
     known = records.spot[rows & (records.spot > 0)]
     in_table = median(known) if len(known) and np.ptp(known) <= _SPOT_SPREAD * known[0] else math.nan
     # A table of index options may have a column for the VIX, and the reverse.
     low, high = (0, HIGHEST_VIX) if underlying == "vix" else (median(records.strike[rows]) / 4, math.inf)
     return next((value for value in (in_table, curve.spot) if low < value < high), None)
-
-
-def _table(records: Records, years: Floats, forward: Floats, discount: Floats) -> pd.DataFrame:
-    kinds = np.array(["put", "call", ""], dtype=object)
-    columns = {
-        "row": records.row,
-        "expiry": cells.as_datetimes(records.expiry),
-        "years": years,
-        "strike": records.strike,
-        "type": kinds[np.nan_to_num(records.call, nan=2).astype(np.intp)],
-        "bid": records.bid,
-        "ask": records.ask,
-        "mid": screening.mids(records),
-        "forward": forward,
-        "discount": discount,
-        "status": records.status,
-        "file": records.file,
-    }
-    return pd.DataFrame(columns, copy=False)

@@ -10,6 +10,8 @@ from fourtwo_core.market.time.expiries import DAYS_A_YEAR
 
 #: Options this close to expiry are all tick size and settlement risk.
 SHORTEST_DAYS = 4
+SHORT = "four days or less to run"
+DUPLICATE = "duplicate of"
 #: A single price is taken to be a mid, good to half a tick or to this share of itself.
 _HALF_TICK, _PRICE_SHARE = 0.025, 0.01
 
@@ -55,7 +57,7 @@ def flag_duplicates(records: Records, live: Bools, years: Floats) -> Bools:
     if repeats.any():
         original = np.zeros(len(records), dtype=np.intp)
         original[index] = index[~repeats][np.cumsum(~repeats) - 1]
-        records.flag(live & ~kept, lambda at: f"duplicate of {records.where(original[at])}")
+        records.flag(live & ~kept, lambda at: f"{DUPLICATE} {records.where(original[at])}")
     return kept
 
 
@@ -75,8 +77,22 @@ def parity_pairs(records: Records, kept: Bools, years: Floats) -> Pairs:
     return Pairs(years[call], records.strike[call], mid[call] - mid[put], half[call] + half[put])
 
 
+def is_screened(status: str) -> bool:
+    """Whether a status is one that `flag_short`, `flag_arbitrage` and `flag_cheap` give or leave."""
+    return status in ("ok", SHORT) or status.startswith(("arbitrage:", "below min_price"))
+
+
+def is_short(years: Floats) -> Bools:
+    return years * DAYS_A_YEAR <= SHORTEST_DAYS + 1e-9
+
+
 def flag_short(records: Records, years: Floats) -> None:
-    records.flag(years * DAYS_A_YEAR <= SHORTEST_DAYS + 1e-9, "four days or less to run")
+    records.flag(is_short(years), SHORT)
+
+
+def flag_cheap(records: Records, min_price: float | None) -> None:
+    if min_price is not None:
+        records.flag(mids(records) < min_price - 1e-12, f"below min_price {min_price:g}")
 
 
 def flag_arbitrage(

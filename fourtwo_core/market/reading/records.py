@@ -43,6 +43,25 @@ class Records:
     status: NDArray[Any]
     ok: Bools
 
+    @staticmethod
+    def blank(size: int) -> "Records":
+        """So many usable quotes, of which nothing is known yet."""
+        numbers = ("day", "expiry", "years", "strike", "call", "bid", "ask", "price", "forward", "spot", "pm")
+        unknown: dict[str, Any] = {name: np.full(size, np.nan) for name in numbers}
+        return Records(
+            file=np.full(size, "", dtype=object),
+            row=np.zeros(size, dtype=np.intp),
+            is_vol=np.zeros(size, dtype=bool),
+            named=np.zeros(size, dtype=np.intp),
+            ticker=np.full(size, "", dtype="U6"),
+            status=np.full(size, "ok", dtype=object),
+            ok=np.ones(size, dtype=bool),
+            **unknown,
+        )
+
+    def copy(self) -> "Records":
+        return Records(*(getattr(self, field.name).copy() for field in dataclasses.fields(self)))
+
     def __len__(self) -> int:
         return len(self.row)
 
