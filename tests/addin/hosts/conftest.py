@@ -10,11 +10,9 @@ def addin():
     return addin_bytes(PYTHON)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture
 def server():
-    running = Server()
-    yield running
-    running.stop()
+    return Server()
 
 
 @pytest.fixture

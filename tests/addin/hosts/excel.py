@@ -1,12 +1,10 @@
-"""The built add-in's VBA in pyOpenVBA's interpreter, calling xlwings' real server object in another process.
+"""The built add-in's VBA in pyOpenVBA's interpreter, calling the real worksheet functions and actions.
 
-Faked: the module that declares the DLL, COM's marshalling, and the few members of Excel that pyOpenVBA lacks.
+Faked: the DLL and its server, COM's marshalling, and the few members of Excel that pyOpenVBA lacks.
 """
 
+import importlib
 import os
-import pickle
-import subprocess
-import sys
 import warnings
 from functools import cache
 from pathlib import Path
@@ -42,26 +40,21 @@ def modules_of(addin):
 
 
 class Server:
-    """The process of `xlwings_server.py`, started when first asked."""
+    """Answers as xlwings' COM server does, in this process. tests/windows runs the real one."""
 
-    process = None
+    killed = False
 
-    def ask(self, method_name, *arguments):
-        if self.process is None:
-            script = Path(__file__).with_name("xlwings_server.py")
-            self.process = subprocess.Popen([sys.executable, "-P", script], stdin=-1, stdout=-1, bufsize=-1)
-        pickle.dump((method_name, arguments), self.process.stdin)
-        self.process.stdin.flush()
-        failed, value = pickle.load(self.process.stdout)
-        if failed:
-            raise RuntimeError(value)
-        return value
+    def call_udf(self, module, function, arguments):
+        if self.killed:
+            raise VBARuntimeError(-2147023170, "The remote procedure call failed.")
+        rows = getattr(importlib.import_module(module), function)(*arguments)
+        rows = [["" if cell is None else cell for cell in row] for row in rows]
+        if len(rows) > 1:
+            return rows
+        return rows[0] if len(rows[0]) > 1 else rows[0][0]
 
     def stop(self):
-        if self.process is not None:
-            self.process.kill()
-            self.process.communicate()
-            self.process = None
+        self.killed = False
 
 
 class Dll(VBAObject):
@@ -86,10 +79,7 @@ class Dll(VBAObject):
     @method
     def CallUDF(self, module, function, arguments):
         self.calls.append(marshalled(arguments))
-        try:
-            return unmarshalled(self.server.ask("CallUDF", module, function, self.calls[-1]))
-        except (EOFError, BrokenPipeError):
-            raise VBARuntimeError(-2147023170, "The remote procedure call failed.") from None
+        return unmarshalled(self.server.call_udf(module, function, self.calls[-1]))
 
 
 def marshalled(value):

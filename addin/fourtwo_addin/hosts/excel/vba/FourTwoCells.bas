@@ -12,6 +12,7 @@ Public Const Dates1904 As String = "this workbook uses the 1904 date system, whi
 Public Function Compute(ByVal functionName As String, ByVal tables As String, ByVal arguments As Variant) As Variant
     Dim i As Long, home As Range, answer As Variant, problem As String, passesErrorOn As Boolean
     Dim plain() As Variant
+    CountCall
     If TypeName(Application.Caller) = "Range" Then
         Set home = Application.Caller
         If home.Worksheet.Parent.Date1904 Then problem = Dates1904
