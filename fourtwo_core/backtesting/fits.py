@@ -1,7 +1,8 @@
 """A backtest's unit of work, one model on one day, and the folder in which its results are saved.
 
 A task carries its data and a result is plain JSON, so a worker needs no file system, and a saved result is
-the same to the last digit as a fresh one.
+the same to the last digit as a fresh one. So only the code that saved a result reuses it: another release
+may score the same fit differently. Its files stay in the folder, and `read_saved` opens them.
 """
 
 import dataclasses
@@ -14,7 +15,7 @@ import os
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -29,7 +30,7 @@ from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.models.per_expiry import PerExpiry
 
-#: Of the saved files. One in another format is recomputed.
+#: Of the saved files. `read_saved` must go on reading every format that was released.
 FORMAT = 1
 
 #: `models`, `errors`, `deltas` and `notes`; or `failure` alone.
@@ -103,6 +104,27 @@ def models_of(result: Result) -> list[tuple[dt.date | None, FourTwo]]:
     ]
 
 
+class Saved(NamedTuple):
+    """A file of a store: the name of the day's quote file, the model's family, and the result."""
+
+    file: str
+    model: str
+    result: Result
+    #: Of the result and its task's key together, so only that task can verify it.
+    checksum: str
+
+
+def read_saved(path: Path) -> Saved:
+    """One file of a store, whichever release saved it. `models_of` gives the models of its result."""
+    try:
+        saved = json.loads(path.read_bytes())
+        if saved["format"] == FORMAT:
+            return Saved(*(saved[name] for name in Saved._fields))
+    except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
+        raise InputError(f"{path} cannot be read as a saved fit: {error!r:.100}") from None
+    raise InputError(f"{path} is a saved fit of format {saved['format']!r:.20}; this release reads {FORMAT}")
+
+
 class Store:
     """A file a result, named by its task's key. One that is damaged counts as missing."""
 
@@ -117,12 +139,10 @@ class Store:
 
     def load(self, task: Task) -> Result | None:
         try:
-            saved = json.loads(self._path(task).read_bytes())
-            if saved["format"] == FORMAT and saved["checksum"] == _checksum(task, saved["result"]):
-                return saved["result"]
-        except (OSError, ValueError, KeyError, TypeError, RecursionError):
-            pass
-        return None
+            saved = read_saved(self._path(task))
+            return saved.result if saved.checksum == _checksum(task, saved.result) else None
+        except (InputError, RecursionError):
+            return None
 
     def save(self, task: Task, result: Result) -> None:
         saved = {"format": FORMAT, "file": task.day.file, "model": task.model, "result": result}
