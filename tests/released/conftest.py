@@ -1,0 +1,10 @@
+import pytest
+
+from tests.addin.conftest import office  # noqa: F401
+from tests.released.layouts import RELEASES
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def release(request):
+    """The folder of what one release wrote."""
+    return request.param

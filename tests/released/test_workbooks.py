@@ -1,0 +1,172 @@
+"""A release's workbooks, recalculated in LibreOffice with today's add-in, hold the values that were saved.
+
+Every cell of every sheet is compared. The few that may differ are named in `allowances`, each with its bound.
+"""
+
+import math
+from functools import partial
+
+import pytest
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+
+from fourtwo_core import black
+from tests.addin.sheets.saved import Saved
+
+#: Relative and absolute. The sheets fit afresh, and another processor's rounding moves a fit by 1e-6.
+TOLERANCE = 1e-4
+#: VIX points. In release 0.1's desks no future of the model is further than 0.075 from the market's.
+FUTURES_GAP = 0.08
+#: What such a gap can do to the vol of an option out of the money, and to the RMSE of an expiry's vols.
+SMILE_SHIFT, RMSE_SHIFT = 0.05, 0.02
+CURVE = ["expiry", "days", "future", "model", "error", "quotes", "rmse", "inside", "vol_rmse", "source"]
+
+
+def cells(sheets):
+    return {
+        (name, row, column): cell
+        for name, rows in sheets.items()
+        for row, line in enumerate(rows)
+        for column, cell in enumerate(line)
+        if cell != ""
+    }
+
+
+def same(old, new, absolute=TOLERANCE):
+    if isinstance(old, str) or isinstance(new, str):
+        return old == new
+    return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=absolute)
+
+
+def allowances(saved):
+    """By cell, a test of its old and new value, to stand in for `same`."""
+    return dict([*added_rows(saved), *longer_notes(saved), *rescored_vix_vols(saved)])
+
+
+def corner(saved, name):
+    sheet, _, area = saved.names[name].rpartition("!")
+    return sheet.strip("'"), *xl_cell_to_rowcol(area.split(":")[0])
+
+
+def added_rows(saved):
+    """A block may gain rows under its last. Columns gained at the end fall outside the saved formulas."""
+    for name in {"Parameters", "Comparison"} & saved.names.keys():
+        sheet, top, left = corner(saved, name)
+        rows = saved.read(name)
+        end = top + sum(row[0] != "" for row in rows)
+        for row in range(end, xl_cell_to_rowcol(saved.names[name].rpartition(":")[2])[0] + 1):
+            for column in range(left, left + len(rows[0])):
+                yield (sheet, row, column), lambda old, new: old in ("", new)
+
+
+def longer_notes(saved):
+    for (sheet, row, column), cell in cells(saved.sheets).items():
+        if cell in ("notes", "Notes"):
+            yield (sheet, row, column + 1), lambda old, new: old in new
+
+
+def rescored_vix_vols(saved):
+    """Release 0.1 took a VIX option's model vol on the model's future. It may be taken on the market's."""
+    for (sheet, row, column), cell in cells(saved.sheets).items():
+        if cell in ("vol_rmse", "VIX vol RMSE") and column == 0:
+            yield (sheet, row, 1), within(RMSE_SHIFT)
+    yield from curve_vols(saved)
+    yield from smile_vols(saved)
+    if "VixFit" in saved.names:
+        yield from fit_vols(saved, "VixFit", "VixCurve")
+    elif "Fit" in saved.names:
+        yield from fit_vols(saved, "Fit", "Curve")
+
+
+def is_vix(level):
+    """The sample's VIX is near 20, and its index near 6,000."""
+    return level < 200
+
+
+def within(bound):
+    return lambda old, new: same(old, new, bound)
+
+
+def curve_vols(saved):
+    """The column `vol_rmse` of each CURVE of VIX options, wherever it stands."""
+    to_future = CURVE.index("future") - CURVE.index("vol_rmse")
+    for (sheet, top, column), cell in cells(saved.sheets).items():
+        rows = saved.sheets[sheet]
+        if cell == "vol_rmse" and column > 0 and is_vix(rows[top + 1][column + to_future]):
+            for row in range(top + 1, len(rows)):
+                yield (sheet, row, column), within(RMSE_SHIFT)
+
+
+def fit_vols(saved, fit, curve):
+    """In the money a vol can move far, or cease to exist, so the bound is on the price that it gives."""
+    futures = {row[0]: row[CURVE.index("future")] for row in saved.read(curve)[1:]}
+    sheet, top, left = corner(saved, fit)
+    headings, *rows = saved.read(fit)
+    for at, (expiry, years, strike, *_) in enumerate(rows, 1):
+        if expiry != "":
+            rule = partial(same_price, futures[expiry], strike, years)
+            yield (sheet, top + at, left + headings.index("model_vol")), rule
+
+
+def same_price(future, strike, years, old_vol, new_vol):
+    old, new = (black.price(future, strike, years, vol or 0.0, "call") for vol in (old_vol, new_vol))
+    return abs(new - old) <= FUTURES_GAP
+
+
+def smile_vols(saved):
+    """The VIX smiles behind the charts, and the points that the desks' formulas pick from them."""
+    rows = saved.sheets["Chart data"]
+    titles, headings = rows[:2]
+    on_vix = False
+    for column, heading in enumerate(headings):
+        if heading == "strike" and titles[column] == "smile":
+            on_vix = isinstance(rows[2][column], float) and is_vix(rows[2][column])
+        if on_vix and (heading == "model_vol" or titles[column] == "model: y"):
+            yield from ((("Chart data", row, column), within(SMILE_SHIFT)) for row in range(1, len(rows)))
+
+
+def changes(saved, sheets):
+    """The cells of `sheets` that differ from the saved ones by more than is allowed."""
+    old, new, allowed = cells(saved.sheets), cells(sheets), allowances(saved)
+    found = []
+    for place in sorted(old.keys() | new.keys()):
+        pair = old.get(place, ""), new.get(place, "")
+        if not (same(*pair) or allowed.get(place, same)(*pair)):
+            found.append(f"{place[0]}!{xl_rowcol_to_cell(*place[1:])}: was {pair[0]!r}, is {pair[1]!r}")
+    return found
+
+
+@pytest.mark.parametrize("name", ["vix_desk", "index_desk", "paper_study"])
+def test_a_released_workbook_recalculates_to_the_same_values(office, release, name):
+    saved = Saved(release / "workbooks" / f"{name}.xlsx")
+    with office.open(saved.path) as book:
+        book.value("Status")
+        before = sum(office.calls.get(function, 0) for function in ("CALIBRATE", "COMPARE"))
+        book.calculate()
+        assert sum(office.calls.get(function, 0) for function in ("CALIBRATE", "COMPARE")) > before
+        assert book.errors() == {}
+        found = changes(saved, saved.recalculated(book))
+    assert not found, f"{len(found)} cells differ:\n" + "\n".join(found[:20])
+
+
+@pytest.mark.parametrize(
+    ("address", "change", "is_allowed"),
+    [
+        ("Pricer!B20", 0.001, False),  # A call's price.
+        ("Pricer!B36", 0.001, False),  # Its vol.
+        ("Parameters!B12", 0.001, False),  # kappa.
+        ("Parameters!B29", 0.005, True),  # vol_rmse.
+        ("Parameters!B29", 0.05, False),
+        ("Parameters!B45", "a new note", True),
+        ("Fit!H200", 0.001, False),  # The model's price of a quote,
+        ("Fit!J200", 0.001, False),  # the market's vol,
+        ("Fit!K200", 0.005, True),  # and the model's.
+        ("Fit!K200", 0.3, False),
+    ],
+)
+def test_the_allowances_let_no_price_through(release, address, change, is_allowed):
+    saved = Saved(release / "workbooks" / "vix_desk.xlsx")
+    name, cell = address.split("!")
+    row, column = xl_cell_to_rowcol(cell)
+    edited = saved.sheets | {name: [list(line) for line in saved.sheets[name]]}
+    edited[name][row][column] += change
+    assert len(changes(saved, edited)) == (0 if is_allowed else 1)
