@@ -113,7 +113,9 @@ def _read_workbook(data: bytes, name: str, wanted: str) -> list[tuple[str, list[
             for sheet in book.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
         ]
-        for title in [title for title in titles if title.strip().lower() == wanted.lower()] or titles:
+        # Excel reserves the sheet name History, so the desks call theirs VIX history.
+        names = {"history", "vix history"} if wanted == "History" else {wanted.lower()}
+        for title in [title for title in titles if title.strip().lower() in names] or titles:
             sheet = book.get_sheet_by_name(title)
             if sheet.end is not None:
                 cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
