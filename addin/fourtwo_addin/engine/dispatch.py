@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import Any
 
 from fourtwo_addin.engine.arguments import Argument, is_omitted
+from fourtwo_addin.engine.blanks import without_trailing_blanks
 from fourtwo_addin.engine.broadcast import evaluate, read_cell
 from fourtwo_addin.engine.registry import Function, find
 from fourtwo_addin.inputs.blocks import Block
@@ -38,6 +39,8 @@ def _evaluate(function: Function, args: Sequence[object]) -> Table:
         if not argument.optional:
             raise InputError(f"{argument.name} is missing from {function.signature}")
     given: list[tuple[Any, object]] = list(zip_longest(arguments, args))
+    if function.layout == "cells":
+        return _arrange(function, given)
     block = _read_range(*given.pop(0)) if arguments[0].name == "params" else None
     if function.layout != "table":
         return evaluate(function, block, given)
@@ -47,7 +50,14 @@ def _evaluate(function: Function, args: Sequence[object]) -> Table:
     return [row.copy() for row in table]
 
 
+def _arrange(function: Function, given: list[tuple[Argument, object]]) -> Table:
+    (argument, value), *others = given
+    cells = argument.read(value, argument.name)
+    return function.compute(cells, *(_read_single(*pair, None) for pair in others))
+
+
 def _read_range(argument: Argument, value: object) -> Any:
+    value = without_trailing_blanks(value)
     content = None if is_omitted(value) else argument.read(value, argument.name)
     if content is not None:
         return content

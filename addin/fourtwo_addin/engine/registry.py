@@ -23,11 +23,12 @@ _TOPICS = (
     "positions",
     "simulation",
     "reports",
+    "layout",
     "info",
 )
 
 Compute = TypeVar("Compute", bound=Callable[..., Any])
-Layout = Literal["grid", "rows", "table"]
+Layout = Literal["grid", "rows", "table", "cells"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,7 +39,8 @@ class Function:
 
     - grid: the arguments broadcast, and it returns a value for each element;
     - rows: they broadcast, and it returns one array for each of `columns`;
-    - table: nothing broadcasts, and it returns rows.
+    - table: nothing broadcasts, and it returns rows;
+    - cells: the same, but its range is taken as it stands, zeros and blanks included, and nothing is cached.
     """
 
     name: str

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from fourtwo_addin.engine import progress
 from fourtwo_addin.engine.arguments import FUTURES, HISTORY, PARAMS, QUOTES, SETTINGS, START, data_argument
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs import chains, fitting
@@ -35,7 +36,7 @@ def calibrate(
     history: Rows | None,
     start: Block | None,
 ) -> Iterable[Iterable[object]]:
-    result = fitting.calibrate(quotes, settings, futures, index_quotes, history, start)
+    result = fitting.calibrate(quotes, settings, futures, index_quotes, history, start, progress.report)
     return [[label, *values] for label, values in result.block.items()]
 
 
@@ -88,5 +89,6 @@ def compare(
     next_quotes: Rows | None,
     next_settings: Settings,
 ) -> Iterable[Iterable[object]]:
+    progress.report("fitting 4/2, 3/2 and Heston")
     table = fitting.compare(quotes, settings, futures, history, next_quotes, next_settings)
     return chains.rows_of_frame(table.reset_index(names="model"))

@@ -41,6 +41,7 @@ CONTRACT = {
     "SMILE": "params, quotes, expiry, [settings], [futures]",
     "HISTORY": "history, [settings]",
     "VALIDATE": "params, expiry, [paths], [steps], [seed]",
+    "PAD": "table, rows, columns",
     "WHY": "cell",
     "HELP": "[name]",
 }

@@ -29,6 +29,7 @@ _ARGUMENTS = {
     "quotes": ("D1:I4", QUOTES),
     "positions": ("A12:D13", POSITIONS),
     "history": ("A16:B18", HISTORY),
+    "table": ("A16:B18", HISTORY),
     "cell": ("A1", "v0"),
     "settings": (f'"{_SETTINGS}"', _SETTINGS),
     "type": ('"put"', "put"),
@@ -47,6 +48,8 @@ _ARGUMENTS = {
             "paths": 1000.0,
             "moves": 1.0,
             "days": 7.0,
+            "rows": 4.0,
+            "columns": 3.0,
         }.items()
     },
 }

@@ -4,8 +4,9 @@ import ast
 
 import pytest
 from pyopenvba.apps.excel import Range
-from pyopenvba.interpreter import MISSING, VBAErrorValue
+from pyopenvba.interpreter import EMPTY, MISSING, VBAArray, VBAErrorValue
 
+from fourtwo_addin import call
 from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.hosts.excel.build import addin_bytes
 from fourtwo_core.pricing import vix
@@ -104,7 +105,7 @@ def test_all_workbooks_share_one_command_that_none_of_them_shapes(excel):
 def test_a_killed_python_costs_no_cell(excel, server):
     excel.compute("EXPIRY", "J14")
     server.killed = True
-    assert excel.compute("EXPIRY", "J14") == APRIL_16_2014
+    assert excel.compute("EXPIRY", "J2014") == APRIL_16_2014
 
 
 def test_a_python_that_does_not_start_is_tried_once_and_named(excel):
@@ -134,3 +135,70 @@ def test_the_wizard_gets_a_category_and_help_for_every_argument(excel):
         f"FOURTWO_{each.name}": ("FourTwo", cut(each.help), tuple(cut(one.help) for one in each.arguments))
         for each in functions()
     }
+
+
+def test_whole_columns_are_cut_to_their_last_entry_when_formats_reach_far_below(excel):
+    excel.range("A12:D18").vba_get("ClearContents")
+    excel.range("A9000").vba_set("NumberFormat", "0.00")
+    excel.range("D1:I4").vba_get("ClearContents")
+    assert excel.compute("VIX", excel.range("A:V"), at="X1") == pytest.approx(vix.spot(MODEL))
+    assert len(excel.dll.calls[-1][0]) == 9
+
+
+def test_a_repeat_of_the_last_call_needs_no_python_and_any_change_does(excel):
+    first = price(excel, 20.0, 0.25, excel.range("K9"))
+    assert [price(excel, 20.0, 0.25, excel.range("K9")) for _ in range(5)] == [first] * 5
+    assert len(excel.dll.calls) == 1
+    excel.paste("K9", [[0.0]])  # VBA takes a blank for equal to 0.
+    assert price(excel, 20.0, 0.25, excel.range("K9")) == pytest.approx(vix.call(MODEL, 20, 0.25, 0))
+    excel.paste("B2", [[4.0]])
+    assert price(excel, 20.0, 0.25, excel.range("K9")) != pytest.approx(vix.call(MODEL, 20, 0.25, 0))
+    excel.press("restart")
+    price(excel, 20.0, 0.25, excel.range("K9"))
+    assert len(excel.dll.calls) == 4
+
+
+def test_a_repeated_failure_has_its_reason_in_each_cell(excel):
+    assert price(excel, -1.0, 0.25) == price(excel, -1.0, 0.25, at="K2") == ("#NUM!",)
+    assert "strike must" in excel.why("K2")
+    assert len(excel.dll.calls) == 1
+    assert price(excel, VBAErrorValue(2007), 0.25) != price(excel, VBAErrorValue(2042), 0.25)
+
+
+def test_a_computed_table_is_padded_without_python_as_call_pads_it(excel):
+    for table in ([[1.0, "a"], [True, 0.0]], [1.0, 2.0, 3.0], 0.0):
+        assert excel.compute("PAD", unmarshalled(table), 3.0, 2.0) == call("PAD", table, 3.0, 2.0)
+    assert excel.dll.calls == []
+    price(excel, -1.0, 0.25)
+    assert excel.compute("PAD", VBAErrorValue(2036), 3.0, 2.0) == ("#NUM!",)
+    assert "strike must" in excel.why("K1")
+    assert excel.compute("PAD", 1.0, 0.0, 2.0) == ("#VALUE!",)
+
+
+@pytest.mark.parametrize("settings", ["K5:L5", "L5"])
+def test_nothing_is_calibrated_until_excel_has_calculated_the_inputs(excel, monkeypatch, settings):
+    excel.paste("K5", [["vix"]])
+    excel.range("L5").vba_set("Formula", "=20+3")
+    value2 = Range._vba_members["value2"]
+    read = value2.getter
+
+    def uncalculated(area):
+        early = {"$K$5:$L$5": VBAArray([(1, 1), (1, 2)], items=["vix", EMPTY]), "$L$5": EMPTY}
+        return early.get(area.vba_get("Address"), read(area))
+
+    monkeypatch.setattr(value2, "getter", uncalculated)
+    assert excel.compute("CALIBRATE", excel.range("D1:I4"), excel.range(settings)) == ("#N/A",)
+    assert "not yet calculated" in excel.why("K1")
+    assert excel.dll.calls == []
+
+
+def test_a_blank_beside_a_calculated_formula_is_only_a_blank(excel):
+    excel.range("B2").vba_set("Formula", "=1+2")
+    assert excel.compute("VIX", excel.range("A1:C10")) == pytest.approx(vix.spot(MODEL))
+
+
+def test_a_fit_is_announced_in_the_status_bar_which_is_then_given_back(excel, monkeypatch):
+    status, ask, seen = lambda: excel.app.application.vba_get("StatusBar"), excel.dll.server.call_udf, []
+    monkeypatch.setattr(excel.dll.server, "call_udf", lambda *request: seen.append(status()) or ask(*request))
+    excel.compute("CALIBRATE", excel.range("A1:B2"))
+    assert (seen, status()) == (["FourTwo: calibrating..."], False)

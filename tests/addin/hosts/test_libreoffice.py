@@ -218,3 +218,24 @@ def test_a_circular_reference_is_an_error(book):
     book.enter("K3", "=FOURTWO_VIXCALL(A1:B9;K3;0.25)")
     book.calculate()
     assert list(book.errors()) == ["Sheet1!K1:K3"]
+
+
+def test_a_computed_table_is_padded_without_a_second_call(office, book):
+    before = office.calls
+    book.enter("K1:N5", "=FOURTWO_PAD(FOURTWO_HISTORY(A16:B18);5;4)")
+    assert book.read("K1:N5") == call("PAD", call("HISTORY", SHEET["A16"]), 5.0, 4.0)
+    assert office.calls.get("PAD") == before.get("PAD")
+    book.enter("P1:Q2", '=IFERROR(FOURTWO_PAD(FOURTWO_HISTORY(A1:B2);2;2);"")')
+    assert book.read("P1:Q2") == [["", ""]] * 2
+    assert why(book, "P1") == call("WHY", call("HISTORY", BLOCK[:2]))[0][0] != ""
+    book.enter("P4:Q5", "=FOURTWO_PAD(FOURTWO_HISTORY(A16:B18);0.5;2)")
+    assert book.value("P4") == "#VALUE!"
+
+
+def test_whole_columns_and_whole_rows_are_cut_to_what_they_hold(office):
+    with office.open() as book:
+        book.paste("A1", QUOTES)
+        expected = call("QUOTES", QUOTES)
+        for area, reference in (("X11:Z13", "A:V"), ("X21:Z23", "1:9")):
+            book.enter(area, f"=FOURTWO_QUOTES({reference})")
+            assert book.read(area) == [row[:3] for row in expected[:3]]

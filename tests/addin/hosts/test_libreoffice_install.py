@@ -104,7 +104,7 @@ def test_the_component_is_python_38_with_no_library_of_ours():
         imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
         imported |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level}
         roots = {name.partition(".")[0] for name in imported}
-        assert roots <= {*sys.stdlib_module_names, "unohelper", "com", "fourtwo_calc"}, path
+        assert roots <= {*sys.stdlib_module_names, "uno", "unohelper", "com", "fourtwo_calc"}, path
 
 
 def test_calls_are_found_among_strings_sheet_names_and_inline_arrays(component):

@@ -12,6 +12,7 @@ from pyopenvba import ExcelFile
 from fourtwo_addin.hosts.excel.ribbon import TAB_ID, ribbon_xml
 from fourtwo_addin.hosts.excel.wrappers import functions_module, generated_module
 from fourtwo_core.errors import InputError
+from fourtwo_core.market import limits
 
 FILE_NAME = "fourtwo.xlam"
 # -E and -P: neither the environment nor Excel's working directory, often a workbook's folder, is on the path.
@@ -31,6 +32,7 @@ def modules(python: str) -> dict[str, str]:
     sources = {
         path.stem: path.read_text(encoding="ascii")
         .replace("{version}", version("xlwings"))
+        .replace("{max_cells}", str(limits.MAX_CELLS))
         .replace("{server_arguments}", " ".join(SERVER_ARGUMENTS))
         for path in sorted(Path(__file__).with_name("vba").glob("*.bas"))
     }

@@ -20,6 +20,15 @@ Public Function FOURTWO_WHY({name} As Variant) As Variant
     End If
 End Function
 """
+_PAD = """\
+Public Function FOURTWO_PAD({0} As Variant, {1} As Variant, {2} As Variant) As Variant
+    If CanPad({0}, {1}, {2}) Then
+        FOURTWO_PAD = Padded({0}, {1}, {2})
+    Else
+        FOURTWO_PAD = Compute("PAD", "---", Array(Given({0}), Given({1}), Given({2})))
+    End If
+End Function
+"""
 
 
 def literal(text: str) -> str:
@@ -64,6 +73,8 @@ def _wrapper(function: Function) -> str:
     names = [argument_name(argument.name) for argument in function.arguments]
     if function.name == "WHY":
         return _WHY.format(name=names[0])
+    if function.name == "PAD":
+        return _PAD.format(*names)
     declared = ", ".join(
         f"{'Optional ' * argument.optional}{name} As Variant"
         for argument, name in zip(function.arguments, names, strict=True)

@@ -2,20 +2,18 @@
 Option Explicit
 Option Private Module
 
-' Above anything that Python accepts; it only keeps a range such as A:Z from being copied at all.
-Private Const MaxCells As Double = 5000000
 ' One longer text would turn a function's whole array into #VALUE!.
 Private Const MaxTextInArray As Long = 255
 Public Const Dates1904 As String = "this workbook uses the 1904 date system, which moves every date by four years; turn it off in File > Options > Advanced"
 
-' tables has a letter for each argument: T where its blank last rows may be left out.
+' tables has a letter for each argument: T where its blank last rows and columns may be left out.
 Public Function Compute(ByVal functionName As String, ByVal tables As String, ByVal arguments As Variant) As Variant
-    Dim i As Long, home As Range, answer As Variant, problem As String, passesErrorOn As Boolean
-    Dim plain() As Variant
+    Dim i As Long, home As Range, problem As String, passesErrorOn As Boolean
+    Dim plain() As Variant, grid As Variant, shown As Variant, failed As Boolean
     CountCall
     If TypeName(Application.Caller) = "Range" Then
         Set home = Application.Caller
-        If home.Worksheet.Parent.Date1904 Then problem = Dates1904
+        If home.Worksheet.Parent.Date1904 Then problem = "#VALUE! " & Dates1904
     End If
     ReDim plain(0 To UBound(arguments))
     For i = 0 To UBound(arguments)
@@ -26,12 +24,38 @@ Public Function Compute(ByVal functionName As String, ByVal tables As String, By
             If IsError(plain(i)) Then passesErrorOn = True
         End If
     Next i
-    If problem = "" Then
-        answer = AskPython("fourtwo_addin.udfs", "FOURTWO_" & functionName, plain)
-    Else
-        answer = "#VALUE! " & problem
+    If problem <> "" Then
+        grid = AsGrid(problem)
+        shown = WithRealErrors(grid, failed)
+    ElseIf Not RepeatsLastCall(functionName, plain, grid, shown, failed) Then
+        grid = AsGrid(AnswerTo(functionName, plain))
+        shown = WithRealErrors(grid, failed)
+        KeepLastCall functionName, plain, grid, shown, failed
     End If
-    Compute = WithRealErrors(AsGrid(answer), home, passesErrorOn)
+    If failed Then
+        RememberFailure home, grid, passesErrorOn
+    Else
+        ForgetFailure home
+    End If
+    Compute = shown
+End Function
+
+' Excel waits for the answer and can take no word from Python meanwhile, so a fit gets one fixed line.
+' Excel may also deny a worksheet function the status bar, which must not cost the answer.
+Private Function AnswerTo(ByVal functionName As String, ByRef plain As Variant) As Variant
+    Dim isFit As Boolean, before As Variant
+    isFit = (functionName = "CALIBRATE" Or functionName = "COMPARE")
+    If isFit Then before = SwapStatusBar("FourTwo: calibrating...")
+    AnswerTo = AskPython("fourtwo_addin.udfs", "FOURTWO_" & functionName, plain)
+    If isFit Then SwapStatusBar before
+End Function
+
+' Returns what the status bar held. False gives it back to Excel.
+Public Function SwapStatusBar(ByVal message As Variant) As Variant
+    SwapStatusBar = False
+    On Error Resume Next
+    SwapStatusBar = Application.StatusBar
+    Application.StatusBar = message
 End Function
 
 ' An omitted argument goes as a blank.
@@ -43,39 +67,16 @@ Public Function Given(Optional ByRef argument As Variant) As Variant
     End If
 End Function
 
-' Value2 in one piece: dates and currency stay plain numbers, and Python never calls back into Excel.
-Private Function ValuesOf(ByVal area As Range, ByVal isTable As Boolean, ByRef problem As String) As Variant
-    Dim used As Range, height As Long
-    If area.Worksheet.Parent.Date1904 Then problem = Dates1904
-    If area.Areas.Count > 1 Then problem = "a range must be one rectangle"
-    If problem <> "" Then Exit Function
-    If isTable And area.Rows.Count > 100 Then
-        Set used = area.Worksheet.UsedRange
-        height = used.Row + used.Rows.Count - area.Row
-        If height < 1 Then height = 1
-        If height < area.Rows.Count Then Set area = area.Resize(height)
-    End If
-    If CDbl(area.Rows.Count) * area.Columns.Count > MaxCells Then
-        problem = "the range " & area.Address(False, False) & " is too large; select only the cells in use"
-    Else
-        ValuesOf = area.Value2
-    End If
-End Function
-
 ' xlwings sends one cell as a value and one row as a list. The result counts from 0 both ways.
 Public Function AsGrid(ByRef answer As Variant) As Variant
-    Dim grid() As Variant, j As Long, lastColumn As Long
+    Dim grid() As Variant, j As Long
     If Not IsArray(answer) Then
         ReDim grid(0 To 0, 0 To 0)
         grid(0, 0) = answer
         AsGrid = grid
         Exit Function
     End If
-    lastColumn = -1
-    On Error Resume Next
-    lastColumn = UBound(answer, 2)
-    On Error GoTo 0
-    If lastColumn >= 0 Then
+    If Dimensions(answer) = 2 Then
         AsGrid = answer
         Exit Function
     End If
@@ -101,8 +102,8 @@ Public Function ErrorNumberOf(ByRef entry As Variant) As Long
     End Select
 End Function
 
-Private Function WithRealErrors(ByRef grid As Variant, ByVal home As Range, ByVal passesErrorOn As Boolean) As Variant
-    Dim shown() As Variant, i As Long, j As Long, code As Long, failed As Boolean
+Private Function WithRealErrors(ByRef grid As Variant, ByRef failed As Boolean) As Variant
+    Dim shown() As Variant, i As Long, j As Long, code As Long
     ReDim shown(0 To UBound(grid, 1), 0 To UBound(grid, 2))
     For i = 0 To UBound(grid, 1)
         For j = 0 To UBound(grid, 2)
@@ -116,11 +117,6 @@ Private Function WithRealErrors(ByRef grid As Variant, ByVal home As Range, ByVa
             End If
         Next j
     Next i
-    If failed Then
-        RememberFailure home, grid, passesErrorOn
-    Else
-        ForgetFailure home
-    End If
     If UBound(grid, 1) = 0 And UBound(grid, 2) = 0 Then
         WithRealErrors = shown(0, 0)
     Else

@@ -8,6 +8,7 @@ Public Sub FourTwoOnButton(ByVal control As Object)
     On Error GoTo failed
     If control.Tag = "restart" Then
         StopPython
+        ForgetLastCall
         If Not ActiveWorkbook Is Nothing Then Application.CalculateFull
     ElseIf control.Tag = "help" Then
         message = ShowHelp()

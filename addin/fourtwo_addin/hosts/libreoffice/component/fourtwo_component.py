@@ -10,11 +10,13 @@ import json
 from pathlib import Path
 from typing import Any
 
+import uno
 import unohelper
 from com.sun.star.task import XJob
 from fourtwo_calc.bridge import Bridge  # type: ignore[import-not-found]
 
-_bridge = Bridge(json.loads(Path(__file__).with_name("settings.json").read_text(encoding="ascii")))
+_settings = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="ascii"))
+_bridge = Bridge(_settings, uno.getComponentContext())
 
 
 class Job(unohelper.Base, XJob):  # type: ignore[misc]

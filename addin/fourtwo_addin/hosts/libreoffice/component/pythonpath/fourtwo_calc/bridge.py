@@ -8,6 +8,7 @@ from typing import Any
 
 from . import formulas, values
 from .child import Child, ChildError
+from .status import StatusBar
 
 _MAX_REMEMBERED = 5_000
 _MAX_REASONS_LISTED = 3
@@ -16,7 +17,8 @@ _MAX_PAUSE = 0.05
 
 
 class Bridge:
-    def __init__(self, settings: dict[str, Any]) -> None:
+    def __init__(self, settings: dict[str, Any], context: Any) -> None:
+        self._context = context
         self.child = Child(settings["command"])
         self._arguments = settings["arguments"]
         self._failures: OrderedDict[tuple[Any, ...], dict[tuple[int, int], str]] = OrderedDict()
@@ -61,12 +63,17 @@ class Bridge:
             ]
         declared = self._arguments[name]
         cells = [
-            values.read(argument, i < len(declared) and declared[i]["is_range"])
+            values.read(argument, i < len(declared) and declared[i]["is_range"] and name != "PAD")
             for i, argument in enumerate(arguments)
         ]
 
         def ask(skipped: tuple[int, ...]) -> list[list[Any]]:
-            return self.child.call(name, [None if i in skipped else cell for i, cell in enumerate(cells)])
+            sent = [None if i in skipped else cell for i, cell in enumerate(cells)]
+            status = StatusBar(self._context, document)
+            try:
+                return self.child.call(name, sent, status.show)
+            finally:
+                status.clear()
 
         # Calc sends a skipped argument as the number 0, so the formula's text has to say which it was.
         # A reference to a cell that holds 0 is not in doubt.

@@ -8,7 +8,7 @@ import os
 import subprocess
 import time
 from collections import Counter
-from typing import Any
+from typing import Any, Callable  # noqa: UP035  (Python 3.8)
 
 # A broken installation must not start a process for every cell of a recalculation.
 _SECONDS_BETWEEN_FAILED_STARTS = 3.0
@@ -29,7 +29,10 @@ class Child:
     def pid(self) -> int:
         return self._process.pid if self._process else 0
 
-    def call(self, name: str, arguments: list[Any]) -> list[list[Any]]:
+    def call(
+        self, name: str, arguments: list[Any], on_stage: Callable[[str], None] = lambda stage: None
+    ) -> list[list[Any]]:
+        """The function's answer. `on_stage` is given each stage that it reports on the way."""
         request = json.dumps([name, *arguments]).encode("ascii") + b"\n"
         self.calls[name] += 1
         # The functions have no side effects, so a call that was cut short can be sent again.
@@ -39,7 +42,9 @@ class Child:
             with contextlib.suppress(OSError, ValueError):
                 self._process.stdin.write(request)
                 self._process.stdin.flush()
-                return json.loads(self._process.stdout.readline())
+                while isinstance(reply := json.loads(self._process.stdout.readline()), dict):
+                    on_stage(reply["stage"])
+                return reply
             self._stop()
         raise ChildError("Python stopped twice while computing this cell")
 
@@ -47,7 +52,7 @@ class Child:
         if time.monotonic() >= self._next_start:
             with contextlib.suppress(OSError):
                 self._process = subprocess.Popen(
-                    self._command,
+                    [*self._command, "--progress"],
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=subprocess.DEVNULL,

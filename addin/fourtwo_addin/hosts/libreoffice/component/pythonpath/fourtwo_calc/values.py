@@ -22,6 +22,8 @@ _QUIET_NAN = 0x7FF8 << 48
 _ANY_CONTENT = 1 | 2 | 4 | 16  # CellFlags: numbers, dates, text, formulas
 # Above anything that `call` accepts; it only keeps a range such as A:Z from being copied at all.
 _MAX_CELLS = 5_000_000
+# Rows or columns. Looking for the end of a smaller range costs more than sending its blanks.
+_LONGEST_UNCUT = 100
 
 
 class RangeError(Exception):
@@ -33,16 +35,17 @@ def is_reference(argument: Any) -> bool:
 
 
 def read(argument: Any, is_table: bool) -> Any:
-    """One argument as `call` takes it. A table's blank last rows are left out."""
+    """One argument as `call` takes it. A large table's blank last rows and columns are left out."""
     if isinstance(argument, tuple):
         return [[_value(cell) for cell in row] for row in argument]
     if not is_reference(argument):
         return _value(argument)
     area = argument.getRangeAddress()
     height, width = area.EndRow - area.StartRow + 1, area.EndColumn - area.StartColumn + 1
-    if is_table and height > 100:
+    if is_table and max(height, width) > _LONGEST_UNCUT:
         filled = argument.queryContentCells(_ANY_CONTENT).getRangeAddresses()
         height = max([part.EndRow - area.StartRow + 1 for part in filled], default=1)
+        width = max([part.EndColumn - area.StartColumn + 1 for part in filled], default=1)
         argument = argument.getCellRangeByPosition(0, 0, width - 1, height - 1)
     if height * width > _MAX_CELLS:
         raise RangeError(f"a range of {height * width:,} cells is too large; select only the cells in use")
