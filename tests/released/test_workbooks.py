@@ -18,6 +18,8 @@ TOLERANCE = 1e-4
 FUTURES_GAP = 0.08
 #: What such a gap can do to the vol of an option out of the money, and to the RMSE of an expiry's vols.
 SMILE_SHIFT, RMSE_SHIFT = 0.05, 0.02
+#: The study's 3/2 and Heston miss the futures by enough to leave an option with no vol. No sheet shows this.
+STUDY_RMSE_SHIFT = 0.25
 CURVE = ["expiry", "days", "future", "model", "error", "quotes", "rmse", "inside", "vol_rmse", "source"]
 
 
@@ -59,9 +61,12 @@ def added_rows(saved):
 
 
 def longer_notes(saved):
-    for (sheet, row, column), cell in cells(saved.sheets).items():
-        if cell in ("notes", "Notes"):
-            yield (sheet, row, column + 1), lambda old, new: old in new
+    """A desk has them in its block, and shows them on Start."""
+    if "Parameters" in saved.names:
+        sheet, top, left = corner(saved, "Parameters")
+        row = top + [row[0] for row in saved.read("Parameters")].index("notes")
+        for place in ((sheet, row, left + 1), ("Start", *xl_cell_to_rowcol("B12"))):
+            yield place, lambda old, new: all(note in new for note in old.split("; "))
 
 
 def rescored_vix_vols(saved):
@@ -93,7 +98,7 @@ def curve_vols(saved):
         rows = saved.sheets[sheet]
         if cell == "vol_rmse" and column > 0 and is_vix(rows[top + 1][column + to_future]):
             for row in range(top + 1, len(rows)):
-                yield (sheet, row, column), within(RMSE_SHIFT)
+                yield (sheet, row, column), within(STUDY_RMSE_SHIFT if sheet == "Chart data" else RMSE_SHIFT)
 
 
 def fit_vols(saved, fit, curve):
