@@ -2,15 +2,19 @@
 
 import enum
 import importlib
-import itertools
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fourtwo_addin.commands.options import Force
-from fourtwo_addin.commands.output import new_file, printable
+from fourtwo_addin.commands.output import check_writable, new_file, note, printable
 from fourtwo_core.errors import InputError
+
+if TYPE_CHECKING:
+    from fourtwo_addin.hosts.checkup import Finding
 
 SOMETHING_TO_MEND = 1
 
@@ -42,6 +46,7 @@ def register(app: typer.Typer) -> None:
 
 def install(host: HostOption = None, profile: Profile = None) -> None:
     """Add the FOURTWO_ functions to Excel or LibreOffice, for this user."""
+    _refuse_store_python()
     host, profile = _chosen(host, profile)
     print(printable(f"Installed {_part(host, 'install').install(profile)}"))
     print(f"Restart {'Excel' if host is Host.EXCEL else 'LibreOffice'}. `fourtwo doctor` checks it all.")
@@ -57,18 +62,30 @@ def uninstall(host: HostOption = None, profile: Profile = None) -> None:
         print(printable(line))
 
 
-def doctor(host: HostOption = None, profile: Profile = None) -> None:
+def doctor(
+    host: HostOption = None,
+    profile: Profile = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(
+            "--report",
+            metavar="FILE",
+            help="Where to write the report to attach to a bug. By default a new temporary file.",
+        ),
+    ] = None,
+    force: Force = False,
+) -> None:
     """Try each link from the spreadsheet to the core, and say how to mend what fails."""
-    from fourtwo_addin.hosts.checkup import core
+    from fourtwo_addin.hosts import checkup
 
-    host, profile = _chosen(host, profile)
-    healthy = True
-    for finding in itertools.chain([core()], _part(host, "doctor").findings(profile)):
-        print(printable(f"{'FAIL' if finding.mend else 'ok':5} {finding.link}: {finding.found}"), flush=True)
-        if finding.mend:
-            print(f"{'':5} {finding.mend}")
-            healthy = False
-    if not healthy:
+    if report:
+        check_writable(report, force)
+    findings = []
+    for finding in _findings(host, profile):
+        findings.append(finding)
+        print(*map(printable, finding.lines()), sep="\n", flush=True)
+    note(f"To report a bug, attach {_write_report(checkup.report(findings), report, force)}")
+    if any(finding.mend for finding in findings):
         raise typer.Exit(SOMETHING_TO_MEND)
 
 
@@ -88,11 +105,42 @@ def build_addin(
     from fourtwo_addin.hosts.excel.build import FILE_NAME, addin_bytes
     from fourtwo_addin.hosts.excel.install import interpreter
 
+    if python is None:
+        _refuse_store_python()
     content = addin_bytes(interpreter() if python is None else python)
     folder.mkdir(parents=True, exist_ok=True)
     with new_file(folder / FILE_NAME, force) as draft:
         draft.write_bytes(content)
     print(printable(f"Wrote {folder / FILE_NAME}"))
+
+
+def _refuse_store_python() -> None:
+    from fourtwo_addin.hosts.checkup import store_python
+
+    if fault := store_python():
+        raise InputError(f"{fault.found}. {fault.mend}")
+
+
+def _findings(host: Host | None, profile: Path | None) -> Iterator["Finding"]:
+    from fourtwo_addin.hosts import checkup
+
+    if fault := checkup.store_python():
+        yield fault  # The other checks would see its private copy of the profile, and pass.
+        return
+    host, profile = _chosen(host, profile)
+    yield checkup.core()
+    yield from _part(host, "doctor").findings(profile)
+
+
+def _write_report(text: str, path: Path | None, force: bool) -> Path:
+    content = text.encode(errors="backslashreplace")
+    if path is None:
+        with tempfile.NamedTemporaryFile(prefix="fourtwo-doctor-", suffix=".txt", delete=False) as file:
+            file.write(content)
+        return Path(file.name)
+    with new_file(path, force) as draft:
+        draft.write_bytes(content)
+    return path
 
 
 def _part(host: Host, name: str) -> Any:

@@ -1,32 +1,25 @@
 """The built fourtwo.xlam, and installing it into a fake Windows profile."""
 
-import contextlib
 import io
 import os
 import re
 import subprocess
 import sys
-import types
 import zipfile
 from importlib.metadata import version
 from pathlib import Path
 from xml.etree import ElementTree
 
-import openpyxl
 import pytest
-import xlsxwriter
 from pyopenvba import ExcelFile
 from pyopenvba.interpreter import Interpreter
 from pyvbaanalysis import analyze_workbook
 
-from fourtwo_addin import sheets
 from fourtwo_addin.engine.registry import functions
-from fourtwo_addin.hosts import checkup
-from fourtwo_addin.hosts.excel import doctor, windows
 from fourtwo_addin.hosts.excel.build import SERVER_ARGUMENTS, modules
 from fourtwo_addin.hosts.excel.wrappers import literal
 from tests.addin.hosts.commands import fourtwo, snapshot
-from tests.addin.hosts.excel import COM_ERROR, PYTHON, modules_of
+from tests.addin.hosts.excel import PYTHON, modules_of
 
 
 def test_the_addin_holds_a_wrapper_for_every_function_and_nothing_else_public(addin):
@@ -82,18 +75,6 @@ def test_the_server_imports_nothing_from_the_working_directory_or_the_environmen
     command = [sys.executable, *SERVER_ARGUMENTS[:-2], "-c", f"import {SERVER_ARGUMENTS[-1]}"]
     done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "."}, capture_output=True)
     assert done.returncode == 0, done.stderr
-
-
-@pytest.fixture
-def xlstart(tmp_path, monkeypatch):
-    """A Windows profile with the user's own add-ins in it, and Excel installed."""
-    folder = tmp_path / "Zoë O'Neil/AppData/Roaming/Microsoft/Excel/XLSTART"
-    folder.mkdir(parents=True)
-    (folder / "xlwings.xlam").write_text("the user's own")
-    monkeypatch.setenv("APPDATA", str(folder.parents[2]))
-    monkeypatch.setattr(sys, "executable", PYTHON)
-    monkeypatch.setattr(windows, "excel_program", lambda: "C:\\Office\\EXCEL.EXE")
-    return folder
 
 
 def test_installing_twice_is_harmless_and_uninstalling_removes_only_ours(xlstart, addin):
@@ -154,106 +135,20 @@ def test_build_addin_works_anywhere_and_does_not_overwrite(tmp_path, addin):
     assert snapshot(folder) == {"fourtwo.xlam": addin}
 
 
-class RecalculatingExcel:
-    """Stands in for Excel under COM. Each recalculation fills row 2 from B on with the next of these."""
-
-    def __init__(self, *values):
-        self.values, self.macros, self.Workbooks, self.Name = list(values), [], self, "book"
-        self.Run = lambda *arguments: self.macros.append(arguments)
-        self.Open = self.Close = self.Worksheets = lambda _: self
-
-    def CalculateFull(self):
-        self.UsedRange = types.SimpleNamespace(Row=2, Column=1, Value2=(("price", *self.values.pop(0)),))
+STORE = "C:\\Program Files\\WindowsApps\\PythonSoftwareFoundation.Python.3.12_3.12.2800.0_x64__qbz5n2kfra8p0"
 
 
-@pytest.fixture
-def checked(xlstart, tmp_path, monkeypatch):
-    """Runs doctor on a healthy fake Windows, whose Excel gives these values for the template's 1.25."""
-
-    def write_template(_, path):
-        with xlsxwriter.Workbook(path) as book:
-            sheet = book.add_worksheet()
-            sheet.write("A2", "price")
-            sheet.write_formula("B2", "=FOURTWO_VIX(C1:D4)", None, 1.25)
-
-    def run(*values):
-        monkeypatch.setattr(windows, "own_excel", lambda: contextlib.nullcontext(RecalculatingExcel(*values)))
-        return fourtwo("doctor")
-
-    fourtwo("install")
-    for bits in (32, 64):
-        (tmp_path / f"xlwings{bits}-{version('xlwings')}.dll").touch()
-    bridge = doctor._bridge
-    price = checkup.call("VIXCALL", checkup.BLOCK, checkup.STRIKE, checkup.EXPIRY)[0][0]
-    monkeypatch.setattr(doctor, "_bridge", lambda _: bridge(tmp_path / "Scripts/python.exe"))
-    monkeypatch.setattr(windows, "price_through_server", lambda _: price)
-    monkeypatch.setattr(windows, "defender_blocks_children", lambda: False)
-    monkeypatch.setattr(sheets, "write_template", write_template, raising=False)
-    return run
-
-
-@pytest.mark.parametrize(
-    ("values", "status", "said"),
-    [
-        ([[1.25]], 0, "all 2 values agree"),
-        ([[1.26]] * 2, 1, "Sheet1!R2C2: 1.26 for 1.25"),
-        ([[1.25, COM_ERROR + 2042]] * 2, 1, "R2C3: '#N/A'"),
-        ([[COM_ERROR + 2029]] * 2, 1, "'#NAME?' for 1.25"),
-        ([[COM_ERROR + 2029], [1.25]], 1, "only after its links were repaired"),
-    ],
-)
-def test_doctor_compares_excels_recalculation_with_the_core(checked, values, status, said):
-    report = checked(*values)
-    assert (report.status, said in report.out) == (status, True), report.out
-
-
-@pytest.mark.parametrize(
-    ("probe", "answer", "said"),
-    [
-        ("excel_program", "C:\\Program Files\\WindowsApps\\Excel.exe", "FAIL  Excel: is the Microsoft Store"),
-        ("defender_blocks_children", True, "FAIL  Defender"),
-        ("price_through_server", "ImportError: DLL load failed", "FAIL  COM server: gave ImportError"),
-    ],
-)
-def test_doctor_names_the_link_that_fails(checked, monkeypatch, probe, answer, said):
-    monkeypatch.setattr(windows, probe, lambda *_: answer)
-    report = checked([1.25])
-    assert (report.status, said in report.out) == (1, True), report.out
-
-
-def test_doctor_finds_another_versions_dll_a_moved_python_and_a_vanished_addin(
-    checked, xlstart, tmp_path, monkeypatch
-):
-    next(tmp_path.glob("xlwings64-*.dll")).rename(tmp_path / "xlwings64-0.1.0.dll")
-    monkeypatch.setattr(sys, "executable", "C:\\OneDrive\\python.exe")
-    report = checked().out
-    assert all(said in report for said in ("xlwings64-0.1.0.dll", "under OneDrive", "or another Python"))
-    (xlstart / "fourtwo.xlam").unlink()
-    assert "antivirus" in checked().out
-
-
-def test_doctor_accepts_the_real_template_as_libreoffice_recalculates_it(office, monkeypatch, tmp_path):
-    class CalcAsExcel:
-        def __init__(self):
-            self.Workbooks, self.Name, self.Run = self, "book", lambda *_: None
-
-        def Open(self, path):
-            if path.endswith(".xlsx"):
-                self.book = office.open(path)
-                self.extents = {sheet.title: sheet.dimensions for sheet in openpyxl.load_workbook(path)}
-            return self
-
-        def CalculateFull(self):
-            self.book.calculate()
-
-        def Worksheets(self, name):
-            rows = self.book.read(f"'{name}'!A1:{self.extents[name].rpartition(':')[2]}")
-            used = types.SimpleNamespace(Row=1, Column=1, Value2=tuple(map(tuple, rows)))
-            return types.SimpleNamespace(UsedRange=used)
-
-        def Close(self, _):
-            self.book.__exit__()
-
-    monkeypatch.setattr(windows, "own_excel", lambda: contextlib.nullcontext(CalcAsExcel()))
-    finding = doctor._template(tmp_path / "fourtwo.xlam", "mend it")
-    assert re.fullmatch(r"all [\d,]{5,} values agree with the core", finding.found), finding.found
+@pytest.mark.parametrize("host", ["excel", "libreoffice"])
+def test_the_microsoft_stores_python_is_refused_with_what_to_use(xlstart, monkeypatch, tmp_path, host):
+    monkeypatch.setattr(sys, "base_prefix", STORE)
+    before = snapshot(tmp_path)
+    for command in (["install", "--host", host, "--profile", tmp_path], ["build-addin", tmp_path]):
+        refusal = fourtwo(*command)
+        assert (refusal.status, "Microsoft Store" in refusal.err, "python.org" in refusal.err) == (
+            2,
+            True,
+            True,
+        )
+    assert snapshot(tmp_path) == before
+    checked = fourtwo("doctor", "--host", host, "--report", tmp_path / "report.txt")
+    assert (checked.status, checked.out[:13], "python.org" in checked.out) == (1, "FAIL  Python:", True)

@@ -18,6 +18,7 @@ def default_profile() -> Path:
 
 
 def addin_path(profile: Path) -> Path:
+    """Where the add-in belongs, given Excel's folder in the user's profile."""
     return profile / "XLSTART" / FILE_NAME
 
 
@@ -36,6 +37,7 @@ def interpreter() -> str:
 
 
 def install(profile: Path) -> Path:
+    """Write the add-in for this Python into Excel's folder `profile`, and return its path."""
     path = addin_path(profile)
     content = addin_bytes(interpreter())
     try:
@@ -48,6 +50,7 @@ def install(profile: Path) -> Path:
 
 
 def uninstall(profile: Path) -> list[Path]:
+    """Remove the add-in from Excel's folder `profile`, if it is ours, and return what was removed."""
     path = addin_path(profile)
     try:
         if not path.exists() or not is_ours(path):
