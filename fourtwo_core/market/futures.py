@@ -17,10 +17,11 @@ from fourtwo_core.errors import InputError
 from fourtwo_core.market.reading import cells as _cells
 from fourtwo_core.market.reading.cells import Column
 from fourtwo_core.market.reading.context import Settings, TableDates
-from fourtwo_core.market.reading.layouts import EXPIRY_FIELDS, Header, Name
 from fourtwo_core.market.reading.records import median
 from fourtwo_core.market.reading.symbols import FUTURE_ROOTS, UNKNOWN, read_root, underlying_of
-from fourtwo_core.market.reading.tables import Source, Table, load, no_table
+from fourtwo_core.market.reading.tables.loading import Source, load, no_table
+from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors.headers import EXPIRY_FIELDS, Header, Name
 from fourtwo_core.market.time import dates
 from fourtwo_core.market.time.calendar import vix_settlement
 from fourtwo_core.market.time.expiries import AM_SETTLEMENT, DAYS_A_YEAR

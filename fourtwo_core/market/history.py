@@ -8,9 +8,10 @@ from fourtwo_core.errors import InputError
 from fourtwo_core.market.futures import HIGHEST_VIX, LOWEST_VIX
 from fourtwo_core.market.reading import cells as _cells
 from fourtwo_core.market.reading.context import Settings, TableDates
-from fourtwo_core.market.reading.layouts import EXPIRY_FIELDS
 from fourtwo_core.market.reading.records import median
-from fourtwo_core.market.reading.tables import Source, Table, load, no_table
+from fourtwo_core.market.reading.tables.loading import Source, load, no_table
+from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors.headers import EXPIRY_FIELDS
 from fourtwo_core.market.time import dates
 
 __all__ = ["read_history"]

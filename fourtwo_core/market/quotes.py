@@ -22,11 +22,13 @@ from fourtwo_core.market.futures import (
     future_tables,
     holds_futures,
 )
-from fourtwo_core.market.reading import cells, snapshot
+from fourtwo_core.market.reading import cells
 from fourtwo_core.market.reading.context import Settings
-from fourtwo_core.market.reading.options import read_options
+from fourtwo_core.market.reading.options import snapshot
+from fourtwo_core.market.reading.options.reader import read_options
 from fourtwo_core.market.reading.records import Records, median
-from fourtwo_core.market.reading.tables import Sheet, Source, Table, load, no_table
+from fourtwo_core.market.reading.tables.loading import Sheet, Source, load, no_table
+from fourtwo_core.market.reading.tables.table import Table
 from fourtwo_core.market.time import dates
 
 __all__ = ["Quotes", "read_quotes"]

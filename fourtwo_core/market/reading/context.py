@@ -11,8 +11,8 @@ from fourtwo_core.checks import Floats
 from fourtwo_core.errors import FourTwoError, InputError
 from fourtwo_core.market.reading import cells as _cells
 from fourtwo_core.market.reading.cells import Column
-from fourtwo_core.market.reading.preamble import read_preamble
-from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors.preamble import read_preamble
 from fourtwo_core.market.time import dates
 from fourtwo_core.market.time.calendar import (
     index_expiry,

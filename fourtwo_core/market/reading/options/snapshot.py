@@ -8,10 +8,10 @@ from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.reading import cells
 from fourtwo_core.market.reading.context import Settings
-from fourtwo_core.market.reading.options import guess_underlying
+from fourtwo_core.market.reading.options.reader import guess_underlying
 from fourtwo_core.market.reading.records import Records, median
 from fourtwo_core.market.reading.symbols import INDEX, UNKNOWN, VIX
-from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.reading.tables.table import Table
 from fourtwo_core.market.time import dates
 from fourtwo_core.market.time.calendar import index_expiry
 from fourtwo_core.market.time.expiries import AM_SETTLEMENT, DAYS_A_YEAR, MAX_YEARS, PM_SETTLEMENT

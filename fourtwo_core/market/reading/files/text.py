@@ -10,7 +10,7 @@ from typing import Any
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
 from fourtwo_core.market.reading.cells import Row, is_number
-from fourtwo_core.market.reading.layouts import read_header
+from fourtwo_core.market.reading.vendors.headers import read_header
 from fourtwo_core.market.time.dates import readings
 
 #: UTF-32's marks begin with UTF-16's, so they come first.

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fourtwo_core.market.reading.cells import Row, is_blank, is_number
-from fourtwo_core.market.reading.layouts import CALL_WORDS, PUT_WORDS, key_of
 from fourtwo_core.market.reading.symbols import INDEX, UNKNOWN, VIX
+from fourtwo_core.market.reading.vendors.headers import CALL_WORDS, PUT_WORDS, key_of
 from fourtwo_core.market.time.dates import readings
 
 _LONGEST_LINE = 300

@@ -4,10 +4,10 @@ import numpy as np
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market.reading.columns import Side
 from fourtwo_core.market.reading.context import Settings
+from fourtwo_core.market.reading.options.sides import Side
 from fourtwo_core.market.reading.records import Records, median
-from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.reading.tables.table import Table
 
 #: The VIX's own vol has not passed 3 at the money, and the index's has not been below 5%.
 _HIGHEST_TYPICAL_VOL = 4.5

@@ -12,8 +12,8 @@ from typing import Any
 
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
-from fourtwo_core.market.reading import text as _text
 from fourtwo_core.market.reading.cells import Row, number_readings
+from fourtwo_core.market.reading.files import text as _text
 from fourtwo_core.market.time.dates import to_serial
 
 __all__ = ["read_cells"]

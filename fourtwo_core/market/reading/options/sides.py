@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from fourtwo_core.errors import InputError
-from fourtwo_core.market.reading.layouts import CALL_WORDS, PUT_WORDS, QUOTE_FIELDS, Name, key_of
-from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors.headers import CALL_WORDS, PUT_WORDS, QUOTE_FIELDS, Name, key_of
 
 _MAIN_FIELDS = ("bid", "ask", "bid_vol", "ask_vol")
 #: Fields of which a second column under the same name would change the result.

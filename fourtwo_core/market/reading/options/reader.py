@@ -8,21 +8,21 @@ import numpy as np
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import FourTwoError, InputError
 from fourtwo_core.market.reading import cells as _cells
-from fourtwo_core.market.reading import meaning, timing
 from fourtwo_core.market.reading import symbols as _symbols
 from fourtwo_core.market.reading.cells import Column, Ints
-from fourtwo_core.market.reading.columns import Side, sides_of
 from fourtwo_core.market.reading.context import (
     Settings,
     TableDates,
     settle_last_trading_days,
     settle_saturdays,
 )
-from fourtwo_core.market.reading.layouts import CALL_WORDS, EXPIRY_FIELDS, PUT_WORDS, Name, key_of
-from fourtwo_core.market.reading.preamble import Section, filled, read_section
+from fourtwo_core.market.reading.options import meaning, timing
+from fourtwo_core.market.reading.options.sides import Side, sides_of
 from fourtwo_core.market.reading.records import Records, median
 from fourtwo_core.market.reading.symbols import INDEX, UNKNOWN, VIX
-from fourtwo_core.market.reading.tables import Table
+from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors.headers import CALL_WORDS, EXPIRY_FIELDS, PUT_WORDS, Name, key_of
+from fourtwo_core.market.reading.vendors.preamble import Section, filled, read_section
 from fourtwo_core.market.time import dates
 from fourtwo_core.market.time.calendar import contract_expiry
 from fourtwo_core.market.time.expiries import DAYS_A_YEAR, parse_expiry

@@ -1,0 +1,1 @@
+"""Tables of options to records, and those records to one day of one underlying."""

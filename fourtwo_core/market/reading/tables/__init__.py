@@ -1,0 +1,1 @@
+"""Rows of cells to tables: a header, its rows, and the lines around them."""
