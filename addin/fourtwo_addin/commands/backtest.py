@@ -53,6 +53,9 @@ def backtest(
     workbook: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.xlsx", help="The workbook to write.")
     ] = Path("backtest.xlsx"),
+    values: Annotated[
+        bool, typer.Option("--values", help="Changes nothing: this workbook never holds a formula.")
+    ] = False,
     force: Force = False,
     *,
     settings: Settings,

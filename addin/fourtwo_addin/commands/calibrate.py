@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import typer
 
 from fourtwo_addin.commands import output
-from fourtwo_addin.commands.options import Force, FuturesFiles, with_settings
+from fourtwo_addin.commands.options import Force, FuturesFiles, Values, with_settings
 from fourtwo_addin.inputs import fitting
 from fourtwo_addin.inputs.blocks import LABELS, Block, read_block
 from fourtwo_addin.inputs.cells import date_of
@@ -51,6 +51,7 @@ def calibrate(
     workbook: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE.xlsx", help="Also write the desk workbook.")
     ] = None,
+    values: Values = False,
     force: Force = False,
     *,
     settings: Settings,
@@ -58,6 +59,8 @@ def calibrate(
     """Fit the model to one day's quotes."""
     if not files and not index:
         raise InputError("give a FILE of quotes; see fourtwo calibrate --help")
+    if values and not workbook:
+        raise InputError("--values describes the workbook, and there is none: add -o FILE.xlsx")
     if workbook:
         inputs = [path for paths in (files, futures, index, history) for path in paths or []]
         check_workbook(workbook, force, inputs)
@@ -70,7 +73,7 @@ def calibrate(
             report(f"Writing {workbook}")
             with output.new_file(workbook, force) as path:
                 others = pasted(futures, "Futures"), pasted(index), pasted(history, "History")
-                write_desk(path, pasted(files), settings.to_dict(), *others)
+                write_desk(path, pasted(files), settings.to_dict(), *others, values_only=values)
     if as_json:
         print(json.dumps(_as_json(block), indent=2, allow_nan=False))
     else:

@@ -1,6 +1,5 @@
 """`fourtwo demo`: the main job, on the built-in sample."""
 
-import itertools
 import os
 from pathlib import Path
 from typing import Annotated
@@ -26,23 +25,40 @@ def demo(
             "--output",
             "-o",
             metavar="FILE.xlsx",
-            help=f"The workbook to write. By default {_NAME}.xlsx, numbered if that exists.",
+            help=f"The live workbook. By default {_NAME}.xlsx, numbered if that exists. "
+            "The copy of its values is FILE_values.xlsx.",
         ),
     ] = None,
     force: Force = False,
 ) -> None:
-    """Calibrate to a synthetic VIX chain, print the fit, and write the desk workbook."""
-    numbered = (Path(f"{_NAME}_{n}.xlsx" if n > 1 else f"{_NAME}.xlsx") for n in itertools.count(1))
-    workbook = workbook or next(path for path in numbered if force or not os.path.lexists(path))
-    check_workbook(workbook, force, [])
+    """Calibrate to a synthetic VIX chain, print the fit, and write the desk: as values, and live."""
+    live = workbook or _default_path(force)
+    check_workbook(live, force, [])
+    values = _values_path(live)
+    check_workbook(values, force, [])
     with output.progress() as report:
         report("Calibrating to the built-in sample, which is synthetic and not market data")
         from fourtwo_addin.sheets import write_template
         from fourtwo_core.market.sample import sample_chain
 
         block = call("CALIBRATE", sample_chain())
-        report(f"Writing {workbook}")
-        with output.new_file(workbook, force) as path:
-            write_template("vix_desk", path)
+        report(f"Writing {values} and {live}")
+        with output.new_file(values, force) as values_draft, output.new_file(live, force) as live_draft:
+            write_template("vix_desk", values_draft, values_only=True)
+            write_template("vix_desk", live_draft)
     print_fit(block)
-    output.note(f"Wrote {workbook}. To make its formulas live in Excel or LibreOffice, run: fourtwo install")
+    output.note(f"Wrote {values}: numbers and charts, which open in any spreadsheet. Start there.")
+    output.note(f"Wrote {live}: the same desk with live formulas. Before you open it, run: fourtwo install")
+
+
+def _values_path(live: Path) -> Path:
+    return live.with_stem(f"{live.stem}_values")
+
+
+def _default_path(force: bool) -> Path:
+    """The first name that is free for both workbooks."""
+    path, number = Path(f"{_NAME}.xlsx"), 1
+    while not force and (os.path.lexists(path) or os.path.lexists(_values_path(path))):
+        number += 1
+        path = Path(f"{_NAME}_{number}.xlsx")
+    return path

@@ -21,6 +21,12 @@ FuturesFiles = Annotated[
     typer.Option("--futures", metavar="FILE", help="VIX futures. Repeat for several files."),
 ]
 Force = Annotated[bool, typer.Option("--force", help="Overwrite the output if it exists.")]
+Values = Annotated[
+    bool,
+    typer.Option(
+        "--values", help="Write numbers and charts with no formulas, to be read without the add-in."
+    ),
+]
 
 Command = Callable[..., None]
 

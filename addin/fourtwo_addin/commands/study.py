@@ -7,7 +7,7 @@ import typer
 
 from fourtwo_addin.commands import output
 from fourtwo_addin.commands.calibrate import check_workbook, pasted
-from fourtwo_addin.commands.options import Force, FuturesFiles, with_settings
+from fourtwo_addin.commands.options import Force, FuturesFiles, Values, with_settings
 from fourtwo_addin.inputs import chains, fitting
 from fourtwo_addin.inputs.cells import cell_of
 from fourtwo_addin.inputs.settings import Settings, settings_of
@@ -39,6 +39,7 @@ def study(
     workbook: Annotated[
         Path, typer.Option("--output", "-o", metavar="FILE.xlsx", help="The workbook to write.")
     ] = Path("fourtwo_study.xlsx"),
+    values: Values = False,
     force: Force = False,
     *,
     settings: Settings,
@@ -71,6 +72,7 @@ def study(
                 later.given("date", "vix"),
                 pasted(futures, "Futures"),
                 pasted(history, "History"),
+                values_only=values,
             )
     for label, *figures in summary:
         if any(figure != "" for figure in figures):

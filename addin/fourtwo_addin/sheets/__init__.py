@@ -16,8 +16,8 @@ STUDY_SETTINGS = tuple(
 )
 
 
-def write_template(name: str, path: str | Path) -> None:
-    """Write a template, filled with the synthetic sample."""
+def write_template(name: str, path: str | Path, *, values_only: bool = False) -> None:
+    """Write a template, filled with the synthetic sample. With `values_only` it holds no formulas."""
     if name not in TEMPLATES:
         raise InputError(f"there is no template {name!r:.60}; there are {', '.join(TEMPLATES)}")
-    import_module(f"{__name__}.templates.{name}").write_sample(Path(path))
+    import_module(f"{__name__}.templates.{name}").write_sample(Path(path), values_only)

@@ -12,8 +12,9 @@ def template(tmp_path_factory):
     folder = tmp_path_factory.mktemp("templates")
 
     @cache
-    def build(name):
-        write_template(name, folder / f"{name}.xlsx")
-        return Saved(folder / f"{name}.xlsx")
+    def build(name, values_only=False):
+        path = folder / f"{name}{'_values' * values_only}.xlsx"
+        write_template(name, path, values_only=values_only)
+        return Saved(path)
 
     return build

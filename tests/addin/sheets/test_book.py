@@ -3,6 +3,8 @@
 import openpyxl
 import pytest
 
+from fourtwo_addin import call
+from fourtwo_addin.sheets.parts.tables import headed
 from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_addin.sheets.writer.charts import ChartData
 from tests.addin.sheets.saved import Saved
@@ -19,7 +21,7 @@ def test_text_stays_text_whatever_it_looks_like(tmp_path):
 def test_a_failed_table_is_blank_and_keeps_its_reason(tmp_path):
     with Book(tmp_path / "a.xlsx", "") as book:
         sheet = book.sheet("S")
-        sheet.formula("D1", "FOURTWO_WHY(A1)", name="Reason")
+        sheet.formula("D1", "FOURTWO_WHY(S!A1)", name="Reason")
         table = sheet.table("A1:B3", 'FOURTWO_HELP("NOPE")')
         assert table.read() == [["", ""]] * 3
     assert "there is no function 'NOPE'" in Saved(tmp_path / "a.xlsx").value("Reason")
@@ -31,6 +33,21 @@ def test_a_series_is_sorted_and_has_no_gap_for_a_chart_to_draw_as_zero(tmp_path)
         x, y = ChartData(book).points("series", pairs[:, 0], pairs[:, 1])
         assert x.read() == [[1], [1], [3], [3], [4]]
         assert y.read() == [[10], [10], [30], [30], [40]]
+
+
+def test_what_excel_would_refuse_is_refused(tmp_path):
+    book = Book(tmp_path / "a.xlsx", "")
+    with pytest.raises(ValueError, match="reserves"):
+        book.sheet("history")
+    sheet = book.sheet("S", [9, 9])
+    sheet.paragraph("A1:B1", "text")
+    with pytest.raises(ValueError, match="merged"):
+        sheet.formula("B1", "1")
+
+
+def test_a_table_gets_room_for_columns_that_its_layout_does_not_know(tmp_path):
+    sheet = Book(tmp_path / "a.xlsx", "").sheet("S")
+    assert headed(sheet, "A1:A3", 'FOURTWO_HELP("PUT")', ["left"]).read() == call("HELP", "PUT")[1:3]
 
 
 def test_a_layout_that_overlaps_is_refused(tmp_path):

@@ -52,16 +52,40 @@ def test_demo_prints_the_fit_writes_the_desk_and_overwrites_only_by_force(run, t
     assert "synthetic" in err
     path = tmp_path / "fourtwo_demo.xlsx"
     assert f"{by_label(Saved(path).read('Parameters'))['kappa']:.6g}" in out
+    assert err.index("Wrote fourtwo_demo_values.xlsx") < err.index("Wrote fourtwo_demo.xlsx")
+    assert Saved(tmp_path / "fourtwo_demo_values.xlsx").formulas() == [] != Saved(path).formulas()
     path.write_text("mine")
     refusal = "fourtwo: fourtwo_demo.xlsx exists; use --force to overwrite it\n"
     assert run("demo", "-o", path.name) == (2, "", refusal)
+    (tmp_path / "fourtwo_demo_2_values.xlsx").write_text("mine")
     status, _, err = run("demo")
     assert status == 0
-    assert "Wrote fourtwo_demo_2.xlsx" in err
-    assert path.read_text() == "mine"
+    assert "Wrote fourtwo_demo_3.xlsx" in err
+    assert path.read_text() == (tmp_path / "fourtwo_demo_2_values.xlsx").read_text() == "mine"
     assert run("demo", "--force")[0] == 0
     assert Saved(path).value("Status") == "OK"
-    assert set(tmp_path.iterdir()) == {path, tmp_path / "fourtwo_demo_2.xlsx"}
+    assert len(list(tmp_path.iterdir())) == 5
+
+
+@pytest.mark.parametrize(
+    ("command", "make", "table"),
+    [
+        (["calibrate", "--model", "heston"], sample.sample_chain, "Fit"),
+        (["calibrate", "--model", "heston"], sample.sample_index_chain, "Fit"),
+        (["study"], sample.sample_chain, "Comparison"),
+    ],
+)
+def test_values_makes_the_workbook_one_without_formulas(run, tmp_path, command, make, table):
+    status, _, err = run(*command, write_csv(tmp_path / "day.csv", make()), "--values", "-o", "sent.xlsx")
+    assert status == 0, err
+    saved = Saved(tmp_path / "sent.xlsx")
+    assert (saved.formulas(), saved.value("Status")) == ([], "OK")
+    assert len(filled(saved.read(table))) > 10
+
+
+def test_values_needs_a_workbook(run):
+    status, _, err = run("calibrate", "day.csv", "--values")
+    assert (status, "add -o" in err) == (2, True)
 
 
 def test_workbooks_writes_nothing_if_one_file_is_in_the_way(run, tmp_path):
@@ -114,12 +138,15 @@ def test_a_joint_fit_scores_each_market_as_it_was_read(run, tmp_path):
     assert "min_price" not in str(saved.read("Fit"))
 
 
-def test_one_workbook_gives_the_quotes_the_futures_and_the_history_from_their_own_sheets(run, tmp_path):
+@pytest.mark.parametrize("history", ["History", "VIX history"])
+def test_one_workbook_gives_the_quotes_the_futures_and_the_history_from_their_own_sheets(
+    run, tmp_path, history
+):
     book = openpyxl.Workbook()
     sheets = {
         "Quotes": sample.sample_chain,
         "Futures": sample.sample_futures,
-        "History": sample.sample_history,
+        history: sample.sample_history,
     }
     for title, make in sheets.items():
         sheet = book.create_sheet(title)

@@ -31,15 +31,19 @@ def fits(office):
 
 
 @pytest.mark.parametrize("name", TEMPLATES)
-def test_a_forced_recalculation_gives_every_saved_value_and_no_error(office, template, name):
+def test_a_forced_recalculation_gives_every_saved_value_with_a_call_for_each_formula_at_most(
+    office, template, name
+):
     saved = template(name)
     with office.open(saved.path) as book:
         book.value("Status")
-        before = fits(office)
+        before, calls_before = fits(office), sum(office.calls.values())
         book.calculate()
         assert book.errors() == {}
         assert not differences(saved.sheets, saved.recalculated(book), TOLERANCE)[:5]
         assert fits(office) > before
+        ours = [formula for formula in saved.formulas() if "FOURTWO_" in formula]
+        assert sum(office.calls.values()) - calls_before <= len(ours)
 
 
 def test_a_real_cboe_file_is_pasted_and_the_parameters_and_errors_follow(desk, market):
@@ -181,7 +185,7 @@ def test_the_study_takes_real_quotes_without_a_next_day_and_the_papers_parameter
     rows = read_cells(market / "vix_options/cboe_2019-08-29.dat")
     with office.open(template("paper_study").path) as book:
         book.paste("Quotes", rows)
-        assert "History still holds" in book.value("Warning")
+        assert "VIX history still holds" in book.value("Warning")
         for name in ("NextQuotes", "History"):
             book.paste(name, [])
         assert (book.value("FiguresStatus"), book.value("Warning")) == ("OK", "")

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 
-from fourtwo_addin.inputs.blocks import LABELS
-from fourtwo_addin.sheets.parts.template import Template, headed, header, lookup, relative, shade_filled
-from fourtwo_addin.sheets.writer.book import Area, Place, Sheet
+from fourtwo_addin.inputs.blocks import DIAGNOSTICS, LABELS
+from fourtwo_addin.sheets.parts.formulas import lookup, relative
+from fourtwo_addin.sheets.parts.printing import print_filled
+from fourtwo_addin.sheets.parts.tables import headed, header, shade_filled
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area, Place
 from fourtwo_addin.sheets.writer.charts import Axis, Look, Series, chart
+from fourtwo_addin.sheets.writer.sheet import Sheet
 from fourtwo_addin.sheets.writer.styles import BAD, BLUE, DOUBTFUL, FADED, FILLED, GOOD, GREEN, ORANGE
-from fourtwo_core.calibration import DIAGNOSTIC_LABELS
 
 #: The columns of FOURTWO_CURVE, with their styles.
 CURVE = {
@@ -22,6 +25,7 @@ CURVE = {
     "vol_rmse": "percent",
     "source": "indent",
 }
+_CURVE_WIDTHS = (12, 7, 11, 10, 9, 8, 9, 9, 10, 11)
 SMILE = ("strike", "bid_vol", "ask_vol", "model_vol", "call", "model_call")
 #: Expiries that get a chart, or a column of the pricer.
 SHOWN = 6
@@ -43,11 +47,10 @@ _FIT = (
     "flag",
     "indent",
 )
-_BLOCK = (*LABELS, *DIAGNOSTIC_LABELS, "market_vix")
 #: Lines for each row of the block that holds sentences.
 _SENTENCES = {"held": 2, "at_bound": 3, "stop_reason": 3, "notes": 8}
-#: For rows that a later version adds to the block.
-_SPARE_ROWS = 6
+#: For the rows of another kind of fit or of a later version, and for a day with more expiries.
+_SPARE_ROWS, _SPARE_COLUMNS = 30, 5
 _SIDES: tuple[tuple[str, Look, str], ...] = (
     ("model", "line", BLUE),
     ("bid", "triangle", GREEN),
@@ -55,35 +58,45 @@ _SIDES: tuple[tuple[str, Look, str], ...] = (
 )
 #: A chain with no more expiries than this is taken to have no weeklies.
 _MONTHLIES = 8
-_PRINTED_ROWS = 1_200
+#: A VBA function can take and return no more rows than 65,536.
+_MOST_ROWS = 65_000
+#: Rows that one page holds at a size that can be read.
+PAGE_ROWS = 45
+_PLAIN_WIDTH = 12
 _STRIKES, _POINTS = 600, 50
 _CHART_ROWS, _CHART_COLUMNS = 18, 5
 
 
-def parameters_sheet(template: Template, call: str, smiles: int, widths: Sequence[float] = ()) -> Area:
-    """The calibration, with room for that many expiries."""
-    note = "The calibrated block. Name it as Parameters in any FOURTWO_ function."
-    sheet = template.sheet("Parameters", [19, 40, *(widths or [12] * (smiles - 1))], note)
-    template.status(sheet, "A3:H3")
+def parameters_sheet(template: Template, call: str, columns: int, least_printed: int = 8) -> Area:
+    """The calibration, with room for that many columns of values, or for as many as this fit has."""
+    fitted = template.book.calculation.result(call)
+    labels = list(fitted[:, 0])
+    columns = max(columns, fitted.shape[1] - 1 + (_SPARE_COLUMNS if fitted.shape[1] > 2 else 0))
+    advice = "Name this block as Parameters in any FOURTWO_ function."
+    sheet = template.sheet("Parameters", [19, 40, *[12] * (columns - 1)], "", advice)
+    template.status(sheet, sheet.at("A3").sized(1, least_printed))
 
     def style(row: int, column: int) -> str:
-        label = _BLOCK[row] if row < len(_BLOCK) else ""
+        label = labels[row] if row < len(labels) else ""
         if label in _SENTENCES:
             return "wrap" if column else "wrap bold"
         return style_of(label) if column else "bold"
 
-    area = sheet.at("A5").sized(len(_BLOCK) + _SPARE_ROWS, 1 + smiles)
-    block = sheet.table(area, call, style, "Parameters")
+    height = max(len(labels), len(LABELS) + len(DIAGNOSTICS)) + _SPARE_ROWS
+    block = sheet.table(sheet.at("A5").sized(height, 1 + columns), call, style, "Parameters")
+    template.reasons.append(template.why(block))
+    template.require(template.reasons[-1])
     # Each column of values has a rate, in the second row.
     sheet.shade(block, '($A5<>"")*(A$6<>"")', FILLED)
-    for label, lines in _SENTENCES.items():
-        sheet.heighten(block.top + _BLOCK.index(label), lines)
+    for row, label in enumerate(labels):
+        if label in _SENTENCES:
+            sheet.heighten(block.top + row, _SENTENCES[label])
     sheet.xlsx.freeze_panes(0, 1)
-    sheet.xlsx.print_area(0, 0, block.top + len(_BLOCK), 15)
-    sheet.xlsx.fit_to_pages(1, 1)
-    template.reasons.append(template.why(block))
-    if smiles > 1:
-        template.warn_if_full(block[LABELS.index("expiry"), -1], "Parameters")
+    sheet.xlsx.set_portrait()
+    if columns > 1:
+        template.warn_if_full(block[LABELS.index("rate"), -1], "Parameters")
+    template.warn(f'{block[-1, 0]}<>""', "Parameters has no room for more rows, so it may be cut short.")
+    print_filled(block, least_rows=block.top + len(labels), least_columns=least_printed)
     return block
 
 
@@ -102,11 +115,17 @@ def summary(template: Template, block: Area, figures: dict[str, str]) -> None:
     """The main rows of the block, on the first sheet. `figures` has a caption for each label."""
     start = template.start
     start.put("A12", "Notes on the fit", "bold centre left")
-    start.formula(start.span("B12:M12", "status", 3), lookup(block, "notes"), "formula status")
-    corner = header(start, "A14", ["The fit", ""])
+    template.wrapped(start.at("B12:M14"), lookup(block, "notes"))
+    corner = header(start, "A16", ["The fit", ""])
     for row, (label, caption) in enumerate(figures.items(), 1):
         start.put(corner[0, 0].moved(row), caption)
         start.formula(corner[0, 1].moved(row), lookup(block, label), f"formula {style_of(label)}")
+
+
+def _with_title(title: Area, body: Area, widths: Sequence[float]) -> Area:
+    """A table from its title down. Its columns get their widths, and a narrow one follows them."""
+    title.sheet.set_widths(body.left, [*widths, *[_PLAIN_WIDTH] * (body.width - len(widths)), 3])
+    return title.sized(body.bottom - title.top + 1, body.width)
 
 
 class Market:
@@ -127,11 +146,13 @@ class Market:
         reason = self.template.why(body.moved(-1), f"{self.title} {what}", unless_empty=self._quotes)
         self.template.reasons.append(reason)
 
-    def curve_table(self, sheet: Sheet, place: Place, rows: int) -> None:
-        """The errors by expiry. Whatever shows an expiry comes after this."""
+    def curve_table(self, sheet: Sheet, place: Place, rows: int) -> Area:
+        """The errors by expiry, with their title. Whatever shows an expiry comes after this."""
         corner = sheet.put(place, f"{self.title} options by expiry", "heading")
         area = corner.moved(1).sized(rows + 1, len(CURVE))
-        self.use_curve(headed(sheet, area, self.call("CURVE"), list(CURVE.values()), f"{self.prefix}Curve"))
+        body = headed(sheet, area, self.call("CURVE"), list(CURVE.values()), f"{self.prefix}Curve")
+        self.use_curve(body)
+        return _with_title(corner, body, _CURVE_WIDTHS)
 
     def use_curve(self, body: Area) -> None:
         self.curve = {name: body[:, at] for at, name in enumerate(CURVE)}
@@ -153,12 +174,14 @@ class Market:
         #: `SHOWN` of the busy expiries, from first to last, repeated if need be.
         self.spread = data.column("some expiries", SHOWN, f"SMALL({self.busy},{rank})")
 
-    def bands_table(self, sheet: Sheet, place: Place) -> None:
+    def bands_table(self, sheet: Sheet, place: Place) -> Area:
+        """The errors by moneyness. Returns the table, with its title."""
         corner = sheet.put(place, "Calls by ln(VIX / strike)", "heading")
         area = corner.moved(1).sized(10, 3)
         body = headed(sheet, area, self.call("ERRORS"), ["left", "count", "percent"], f"{self.prefix}Errors")
         sheet.put(area.moved(10), "Calls of 1.50 or more, or of min_price.", "note")
         self._report(body, "errors")
+        return _with_title(corner, body, (16, 9, 10))
 
     def fit_sheet(self, name: str, rows: int) -> None:
         note = (
@@ -166,7 +189,7 @@ class Market:
         )
         sheet = self.template.sheet(name, [12, 9, 10, 7, 10, 10, 11, 11, 10, 13, 13, 9, 64], note)
         self.template.status(sheet, "A3:M3")
-        area = sheet.at("A5").sized(rows + 2, len(_FIT))
+        area = sheet.at("A5").sized(min(rows + 2, _MOST_ROWS), len(_FIT))
         body = headed(sheet, area, self.call("FIT"), _FIT, f"{self.prefix}Fit", shaded=False)
         bid, ask, error, inside, status = (relative(body[0, at]) for at in (4, 5, 8, 11, 12))
         for part in (body[:, :8], body[:, 8], body[:, 9:]):
@@ -177,14 +200,14 @@ class Market:
             (f'{inside}<>""', BAD),
         )
         shade_filled(body, 8, rules)
-        sheet.xlsx.autofilter(*area.corners)
+        sheet.set_widths(len(_FIT), [_PLAIN_WIDTH] * (body.width - len(_FIT)))
+        sheet.xlsx.autofilter(area.top, area.left, body.bottom, body.right)
         sheet.xlsx.freeze_panes(5, 0)
         sheet.xlsx.repeat_rows(4)
-        # The blank rest of the array would otherwise print as hundreds of empty pages.
-        filled = sum(row != [""] for row in body[:, -1].read())
-        sheet.xlsx.print_area(0, 0, area.top + max(filled, _PRINTED_ROWS), len(_FIT) - 1)
+        sheet.xlsx.set_portrait()
+        print_filled(body)
         self._report(body, "quotes")
-        self.template.warn_if_full(body[-1, -1], f"The sheet {name}")
+        self.template.warn_if_full(body[-1, len(_FIT) - 1], f"The sheet {name}")
 
     def expiry_input(self, sheet: Sheet, place: Place, default: Area) -> Area:
         """A cell that follows the quotes until the user chooses or types an expiry."""
@@ -198,8 +221,10 @@ class Market:
         return {name: table[1:, at] for at, name in enumerate(SMILE)}
 
     def smiles_sheet(self, name: str) -> None:
-        note = "Choose the expiry above any chart. Quotes out of the money are shown where there are any."
-        sheet = self.template.sheet(name, [12] * 3 * _CHART_COLUMNS, note)
+        note = "Quotes out of the money are shown where there are any."
+        sheet = self.template.sheet(
+            name, [12] * 3 * _CHART_COLUMNS, note, "Choose the expiry above any chart."
+        )
         reasons = []
         for at in range(SHOWN):
             corner = sheet.at("A5").moved(at // 3 * _CHART_ROWS, at % 3 * _CHART_COLUMNS)

@@ -1,10 +1,14 @@
 """The desk's positions, their risk by expiry, and the scenario grid."""
 
 from fourtwo_addin.functions.positions import COLUMNS
-from fourtwo_addin.sheets.parts.fit_sheets import Market
-from fourtwo_addin.sheets.parts.template import Template, headed, header, lookup, shade_filled
-from fourtwo_addin.sheets.writer.book import Area, Sheet
+from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market
+from fourtwo_addin.sheets.parts.formulas import lookup
+from fourtwo_addin.sheets.parts.printing import print_filled
+from fourtwo_addin.sheets.parts.tables import headed, header, shade_filled
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area
 from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
+from fourtwo_addin.sheets.writer.sheet import Sheet
 
 _ROOM, _EXPIRIES = 150, 20
 _INPUTS = ("expiry", "right", "price", "count", "count", "mark", "mark")
@@ -33,13 +37,13 @@ _DAYS = (0, 1, 7, 14, 30)
 
 
 def position_sheets(template: Template, market: Market, block: Area) -> None:
+    advice = "Type over the examples, whose grey expiries move with the quotes."
     note = (
-        "Type over the examples, whose grey expiries move with the quotes. A blank multiplier is 1,000 for "
-        "a future and 100 for an option; a blank future is the model's; traded is the price dealt."
+        "A blank multiplier is 1,000 for a future and 100 for an option; a blank future is the model's; "
+        "traded is the price dealt."
     )
-    sheet = template.sheet(
-        "Positions", [5, 12, 8, 9, 10, 11, 10, 10, 2, 7, 11, 9, 9, 8, 11, 11, 9, 13, 9, 10, 10], note
-    )
+    widths = [5, 12, 8, 9, 10, 11, 10, 10, 2, 7, 11, 9, 9, 8, 11, 11, 9, 13, 9, 10, 10]
+    sheet = template.sheet("Positions", widths, note, advice)
     sheet.put("A6", [[number] for number in range(1, _ROOM + 1)], "note")
     inputs = template.book.names["Positions"] = header(sheet, "B5", COLUMNS, ()).sized(
         _ROOM + 1, len(COLUMNS)
@@ -62,6 +66,7 @@ def position_sheets(template: Template, market: Market, block: Area) -> None:
         f"Positions has rows below its {_ROOM}, and they are NOT counted.",
     )
     sheet.xlsx.freeze_panes(5, 0)
+    print_filled(body, results, least_rows=PAGE_ROWS, least_columns=results.right + 1)
 
     note = (
         "Deltas and gamma count VX futures. The rest is dollars: vega for a vol point, theta for a day, pnl "

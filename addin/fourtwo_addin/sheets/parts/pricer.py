@@ -3,19 +3,22 @@
 from collections.abc import Callable
 
 from fourtwo_addin.sheets.parts.fit_sheets import SHOWN, Market
-from fourtwo_addin.sheets.parts.template import Template, header, lookup, or_else
-from fourtwo_addin.sheets.writer.book import Area, Place, Sheet
+from fourtwo_addin.sheets.parts.formulas import lookup, or_else
+from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area, Place
 from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
+from fourtwo_addin.sheets.writer.sheet import Sheet
 
 _VIX_STRIKES = (13, 14, 15, 16, 18, 20, 22, 25, 30, 35, 40, 50, 60)
 _INDEX_STRIKES = (0.7, 0.8, 0.85, 0.9, 0.925, 0.95, 0.975, 1, 1.025, 1.05, 1.1, 1.15, 1.2)
 _TENORS = ("1m", "2m", "3m", "6m", "1y", "2y")
 _WIDTHS = [16, *[11.5] * SHOWN, 3, 11.5, *[11.5] * SHOWN]
-_NOTE = "Nothing here recalibrates. Where a cell says n/a, =FOURTWO_WHY(cell) gives the reason."
+_ADVICE = "Nothing here recalibrates. Where a cell says n/a, =FOURTWO_WHY(cell) gives the reason."
 
 
 def vix_pricer(template: Template, market: Market) -> None:
-    sheet = template.sheet("Pricer", _WIDTHS, _NOTE)
+    sheet = template.sheet("Pricer", _WIDTHS, "", _ADVICE)
     sheet.put("A5", "One option", "heading")
     header(sheet, "A6", ["expiry", "strike", "type", "live future"], ())
     expiry = market.expiry_input(sheet, "A7", market.spread[1, 0])
@@ -54,7 +57,7 @@ def vix_pricer(template: Template, market: Market) -> None:
 
 
 def index_pricer(template: Template, market: Market, model: Area) -> None:
-    sheet = template.sheet("Pricer", _WIDTHS, _NOTE)
+    sheet = template.sheet("Pricer", _WIDTHS, "", _ADVICE)
     sheet.put("A9", "Market and grid", "heading")
     sheet.put("A10", [["rate"], ["dividend yield"], ["spot"], ["expiry"]], "right")
     rate = sheet.formula("B10", lookup(model, "rate"), "formula percent")

@@ -1,7 +1,10 @@
 """Closed-form prices beside simulated ones, and the VIX's distribution both ways."""
 
-from fourtwo_addin.sheets.parts.template import Template, headed, relative, shade_filled
-from fourtwo_addin.sheets.writer.book import Area
+from fourtwo_addin.functions.simulation import COLUMNS
+from fourtwo_addin.sheets.parts.formulas import relative
+from fourtwo_addin.sheets.parts.tables import headed, shade_filled
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area
 from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
 from fourtwo_addin.sheets.writer.styles import BAD, BLUE, DOUBTFUL, GOOD, ORANGE
 
@@ -44,7 +47,10 @@ def _distribution(template: Template, checks: Area, arguments: str, expiry: Area
     width = data.column("bin", 1, f"MAX((MAX({strikes})-{low})/12,0.1)")
     start = f"MAX({low}-4*{width},0.1)"
     edges = data.column("edges", _BINS + 1, f"{start}+({template.book.row_numbers(_BINS + 1)}-1)*{width}")
-    counts = data.column("paths", _BINS + 2, f"FREQUENCY(INDEX(FOURTWO_SIMULATE({arguments}),0,3),{edges})")
+    # Division by FALSE blanks the other columns. INDEX would choose one too, but Excel might repeat the call.
+    is_vix = f"{template.book.column_numbers(len(COLUMNS))}={COLUMNS.index('vix') + 1}"
+    levels = f'IFERROR(FOURTWO_SIMULATE({arguments})/({is_vix}),"")'
+    counts = data.column("paths", _BINS + 2, f"FREQUENCY({levels},{edges})")
     below, above = (
         data.column("call", _BINS + 1, f"FOURTWO_VIXCALL(Model,{edges}{sign}{_STEP},{expiry},0)")
         for sign in "-+"

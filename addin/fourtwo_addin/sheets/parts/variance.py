@@ -1,6 +1,7 @@
 """The term structure of realized variance."""
 
-from fourtwo_addin.sheets.parts.template import Template, header
+from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
 
 _DAYS = (7, 14, 30, 60, 91, 182, 273, 365, 547, 730, 1095)

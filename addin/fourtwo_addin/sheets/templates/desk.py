@@ -7,7 +7,7 @@ from typing import Any
 from fourtwo_addin.inputs import chains
 from fourtwo_addin.inputs.cells import rows_of
 from fourtwo_addin.inputs.settings import settings_of
-from fourtwo_addin.sheets.parts.template import Rows
+from fourtwo_addin.sheets.parts.paste import Rows
 from fourtwo_addin.sheets.templates import index_desk, vix_desk
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
@@ -22,23 +22,22 @@ def write_desk(
     futures_rows: Rows | None = None,
     index_rows: Rows | None = None,
     history_rows: Rows | None = None,
+    *,
+    values_only: bool = False,
 ) -> None:
     """Write the VIX desk, or the index desk if there are index options. Raises if the calibration fails."""
     if index_rows:
-        index_desk.write(Path(path), index_rows, settings, quotes_rows, futures_rows, history_rows)
+        others = quotes_rows, futures_rows, history_rows
+        index_desk.write(Path(path), index_rows, settings, *others, values_only=values_only)
     elif not quotes_rows:
         raise InputError("there are no quotes for the workbook")
     elif _are_index_options(quotes_rows, settings, futures_rows):
         # As the only quotes, they were read under `quote`.
         own = {label: value for label, value in settings.items() if label != "index_quote"}
-        index_desk.write(
-            Path(path),
-            [*quotes_rows, *([[], *futures_rows] if futures_rows else [])],
-            own,
-            history=history_rows,
-        )
+        pasted = [*quotes_rows, [], *futures_rows] if futures_rows else quotes_rows
+        index_desk.write(Path(path), pasted, own, history=history_rows, values_only=values_only)
     else:
-        vix_desk.write(Path(path), quotes_rows, settings, futures_rows, history_rows)
+        vix_desk.write(Path(path), quotes_rows, settings, futures_rows, history_rows, values_only=values_only)
 
 
 def _are_index_options(quotes: Rows, settings: Mapping[str, Any], futures: Rows | None) -> bool:

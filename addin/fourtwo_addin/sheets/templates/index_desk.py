@@ -6,13 +6,19 @@ from typing import Any
 
 from fourtwo_addin.inputs.chains import READING
 from fourtwo_addin.inputs.settings import SETTINGS
-from fourtwo_addin.sheets.parts import template as common
-from fourtwo_addin.sheets.parts.fit_sheets import Market, parameters_sheet, style_of, summary
+from fourtwo_addin.sheets.parts import paste
+from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market, parameters_sheet, style_of, summary
+from fourtwo_addin.sheets.parts.formulas import lookup, or_else
+from fourtwo_addin.sheets.parts.paste import Rows
 from fourtwo_addin.sheets.parts.pricer import index_pricer
-from fourtwo_addin.sheets.parts.template import Rows, Template, header, lookup, or_else
+from fourtwo_addin.sheets.parts.printing import print_filled
+from fourtwo_addin.sheets.parts.settings import derived_settings, settings_sheet
+from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.parts.validation import validation_sheet
 from fourtwo_addin.sheets.parts.variance import variance_sheet
-from fourtwo_addin.sheets.writer.book import Area, Book
+from fourtwo_addin.sheets.writer.area import Area
+from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_core.calibration.targets import MAX_EXPIRIES
 from fourtwo_core.models.constant import PARAMETERS
 
@@ -43,10 +49,10 @@ _FIGURES = {
 _EXPIRIES, _QUOTES = 120, 30_000
 
 
-def write_sample(path: Path) -> None:
+def write_sample(path: Path, values_only: bool = False) -> None:
     from fourtwo_core.market.sample import sample_chain, sample_index_chain
 
-    write(path, sample_index_chain(), {}, sample_chain())
+    write(path, sample_index_chain(), {}, sample_chain(), values_only=values_only)
 
 
 def write(
@@ -56,39 +62,40 @@ def write(
     vix_quotes: Rows | None = None,
     futures: Rows | None = None,
     history: Rows | None = None,
+    *,
+    values_only: bool = False,
 ) -> None:
-    with Book(path, "FourTwo index desk") as book:
+    with Book(path, "FourTwo index desk", values_only) as book:
         note = "Index options, realized variance and the VIX from one set of parameters."
         template = Template(book, "FourTwo index desk", note, _STEPS)
         labels = [
             label for label in SETTINGS if label in settings or label not in ("fit", "method", "underlying")
         ]
-        template.settings_sheet(labels, {"model": "4/2", **settings})
-        template.paste_sheet("Quotes", "Quotes", quotes, common.INDEX_CHAIN, "an index option chain")
-        area = template.paste_sheet(
-            "VIX quotes", "VixQuotes", vix_quotes, common.VIX_CHAIN, "a VIX option chain"
+        settings_sheet(template, labels, {"model": "4/2", **settings})
+        paste.paste_sheet(template, "Quotes", "Quotes", quotes, paste.INDEX_CHAIN, "an index option chain")
+        area = paste.paste_sheet(
+            template, "VIX quotes", "VixQuotes", vix_quotes, paste.VIX_CHAIN, "a VIX option chain"
         )
-        template.paste_sheet("Futures", "Futures", futures, common.FUTURES, "VIX futures (expiry, price)")
+        paste.futures_sheet(template, futures)
         arguments = "VixQuotes,Settings,Futures,Quotes"
         if history:
-            template.paste_sheet("History", "History", history, common.HISTORY, "VIX closes")
+            paste.history_sheet(template, history, "VIX closes")
             arguments += ",History"
-        block = parameters_sheet(template, f"FOURTWO_CALIBRATE({arguments})", 1, [3, 12, 14, 14, 14, 14])
-        template.require(template.reasons[0])
+        block = parameters_sheet(template, f"FOURTWO_CALIBRATE({arguments})", 1)
         model = _model_in_use(template, block)
         _scoring_settings(template)
 
         index = Market(template, "Index", "", "Model", "Quotes", "IndexSettings")
         vix = Market(template, "VIX", "Vix", "Model", "VixQuotes", "VixSettings,Futures")
-        widths = [12, 7, 11, 9, 9, 8, 9, 9, 10, 11]
         note = (
             "Errors are model less market. Index options count from 5 to 95 delta; their future is the "
             "forward."
         )
-        errors = template.sheet("Errors", [*widths, 3, *widths], note)
-        template.status(errors, "A3:U3")
-        index.curve_table(errors, "A5", _EXPIRIES)
-        vix.curve_table(errors, "L5", MAX_EXPIRIES + 4)
+        errors = template.sheet("Errors", [], note)
+        index_curve = index.curve_table(errors, "A5", _EXPIRIES)
+        vix_curve = vix.curve_table(errors, index_curve.beside(), MAX_EXPIRIES + 4)
+        template.status(errors, errors.at("A3").sized(1, vix_curve.right + 1))
+        print_filled(index_curve, vix_curve, least_rows=PAGE_ROWS, least_columns=vix_curve.right + 1)
         errors.xlsx.freeze_panes(6, 0)
         index.smiles_sheet("Index smiles")
         vix.smiles_sheet("VIX smiles")
@@ -99,18 +106,19 @@ def write(
         validation_sheet(template)
 
         summary(template, block, _FIGURES)
-        index.smile_chart(template.start, "D14", 1, "Index smile (the second on its sheet)", 495)
+        index.smile_chart(template.start, "D16", 1, "Index smile (the second on its sheet)", 495)
         if vix_quotes:
-            vix.smile_chart(template.start, "I14", 1, "VIX smile (the second on its sheet)", 495)
+            vix.smile_chart(template.start, "I16", 1, "VIX smile (the second on its sheet)", 495)
         else:
-            index.smile_chart(template.start, "I14", 3, "Index smile (the fourth on its sheet)", 495)
+            index.smile_chart(template.start, "I16", 3, "Index smile (the fourth on its sheet)", 495)
         template.finish()
 
 
 def _model_in_use(template: Template, block: Area) -> Area:
     """The calibrated values, each of which gives way to a typed one."""
     sheet, labels = block.sheet, ("date", "rate", *PARAMETERS, "market_vix")
-    corner = header(sheet, "D5", ["Model", "in use", "type over"])
+    sheet.set_widths(block.right + 1, [3, 12, 14, 14, 14, 14])
+    corner = header(sheet, block.beside(), ["Model", "in use", "type over"])
     model = template.book.names["Model"] = corner.moved(1).sized(len(labels), 2)
     sheet.put(model, [[label] for label in labels], "bold")
     typed = template.book.names["Typed"] = model[:-1, 1].moved(right=1)
@@ -123,14 +131,14 @@ def _model_in_use(template: Template, block: Area) -> Area:
     notes = [["The other sheets price with Model."], ["Start shows the errors of the calibration itself."]]
     sheet.put(model.moved(len(labels) + 1), notes, "note")
     text = "Values typed on Parameters override this fit on all other sheets."
-    template.start.formula("B13", f'IF(COUNTA(Typed)>0,"{text}","")', "bold indent")
+    template.start.formula("B15", f'IF(COUNTA(Typed)>0,"{text}","")', "bold indent")
     return model
 
 
 def _scoring_settings(template: Template) -> None:
     """Each market is read for its tables as the calibration reads it."""
     shared = {label: template.setting(label) for label in READING if label != "underlying"}
-    template.derived_settings("VixSettings", shared | {"underlying": '"vix"'})
+    derived_settings(template, "VixSettings", shared | {"underlying": '"vix"'})
     own = {label: f'IF(COUNTA(VixQuotes)>0,"",{shared[label]})' for label in ("min_price", "expiry")}
     own |= {"quote": template.setting("index_quote", shared["quote"]), "underlying": '"index"'}
-    template.derived_settings("IndexSettings", shared | own)
+    derived_settings(template, "IndexSettings", shared | own)

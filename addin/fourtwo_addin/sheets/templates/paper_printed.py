@@ -1,7 +1,10 @@
 """What the paper prints: its parameters as presets, and its figures beside ours."""
 
-from fourtwo_addin.sheets.parts.template import Template, header, lookup
-from fourtwo_addin.sheets.writer.book import Area, Sheet
+from fourtwo_addin.sheets.parts.formulas import lookup
+from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area
+from fourtwo_addin.sheets.writer.sheet import Sheet
 
 MODELS = ("4/2", "3/2", "Heston")
 #: The VIX on 13 March 2014.
@@ -45,7 +48,7 @@ _WHY = {
     "history": (
         "The lowest and highest closes agree, but the mean and the variance of Cboe's 2,792 closes from 1 "
         "December 2003 to 31 December 2014 do not. The paper does not list its data, so the cause cannot be "
-        "traced. These four figures of ours are stored; paste those closes on History and Table 1 gives "
+        "traced. These four figures of ours are stored; paste those closes on VIX history and Table 1 gives "
         "them."
     ),
     "sign": (

@@ -6,18 +6,24 @@ from typing import Any
 
 from fourtwo_addin.inputs.chains import READING
 from fourtwo_addin.sheets import STUDY_SETTINGS
-from fourtwo_addin.sheets.parts import template as common
-from fourtwo_addin.sheets.parts.template import Rows, Template, headed, header, lookup, relative, shade_filled
+from fourtwo_addin.sheets.parts import paste
+from fourtwo_addin.sheets.parts.formulas import lookup, or_else, relative
+from fourtwo_addin.sheets.parts.paste import Rows
+from fourtwo_addin.sheets.parts.printing import print_filled
+from fourtwo_addin.sheets.parts.settings import derived_settings, setting_rows, settings_sheet
+from fourtwo_addin.sheets.parts.tables import headed, header, shade_filled
+from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.templates.paper_figures import figures_sheet
 from fourtwo_addin.sheets.templates.paper_printed import MODELS, presets_sheet, printed_sheet
 from fourtwo_addin.sheets.templates.paper_tables import Study, tables_sheet
-from fourtwo_addin.sheets.writer.book import Area, Book
+from fourtwo_addin.sheets.writer.area import Area
+from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_addin.sheets.writer.styles import FILLED
 
 _STEPS = (
     "Clear the Quotes sheet and paste one day's VIX option chain at A1. Futures are optional.",
-    "Paste the following day's chain on Next quotes and the VIX's daily closes on History, or clear those "
-    "sheets.",
+    "Paste the following day's chain on Next quotes and the VIX's daily closes on VIX history, or clear "
+    "those sheets.",
     "On Settings, give each day's date and spot VIX if its quotes have none.",
     "Read the status below, then Tables and Figures. On Presets you can draw the figures with the paper's "
     "own parameters.",
@@ -37,10 +43,10 @@ _FIGURES = {
 _COMPARISON_ROWS = 60
 
 
-def write_sample(path: Path) -> None:
+def write_sample(path: Path, values_only: bool = False) -> None:
     from fourtwo_core.market.sample import sample_chain, sample_history
 
-    write(path, sample_chain(), {}, sample_chain(1), history=sample_history())
+    write(path, sample_chain(), {}, sample_chain(1), history=sample_history(), values_only=values_only)
 
 
 def write(
@@ -51,17 +57,19 @@ def write(
     next_settings: Mapping[str, Any] | None = None,
     futures: Rows | None = None,
     history: Rows | None = None,
+    *,
+    values_only: bool = False,
 ) -> list[list[Any]]:
     """Write the study, and return the summary of its first sheet. Raises if the comparison fails."""
-    with Book(path, "FourTwo paper study") as book:
+    with Book(path, "FourTwo paper study", values_only) as book:
         template = Template(book, "FourTwo paper study", _NOTE, _STEPS)
         _settings(template, {"method": "paper", **settings}, next_settings or {})
-        template.paste_sheet("Quotes", "Quotes", quotes, common.VIX_CHAIN, "a VIX option chain")
-        template.paste_sheet(
-            "Next quotes", "NextQuotes", next_quotes, common.VIX_CHAIN, "the next day's chain"
+        paste.paste_sheet(template, "Quotes", "Quotes", quotes, paste.VIX_CHAIN, "a VIX option chain")
+        paste.paste_sheet(
+            template, "Next quotes", "NextQuotes", next_quotes, paste.VIX_CHAIN, "the next day's chain"
         )
-        template.paste_sheet("Futures", "Futures", futures, common.FUTURES, "VIX futures (expiry, price)")
-        template.paste_sheet("History", "History", history, common.HISTORY, "the VIX's daily closes")
+        paste.futures_sheet(template, futures)
+        paste.history_sheet(template, history, "the VIX's daily closes")
         comparison = _comparison(template)
         template.require(template.reasons[0])
         study = Study(template, comparison, *presets_sheet(template, comparison))
@@ -74,13 +82,11 @@ def write(
 
 
 def _settings(template: Template, settings: Mapping[str, Any], next_settings: Mapping[str, Any]) -> None:
-    sheet = template.settings_sheet(STUDY_SETTINGS, settings)
+    sheet = settings_sheet(template, STUDY_SETTINGS, settings)
     corner = header(sheet, sheet.at("A7").moved(len(STUDY_SETTINGS)), ["next day", "", ""])
-    own = template.setting_rows(sheet, corner.moved(1), ("date", "vix"), next_settings, "NextSettings")
+    own = setting_rows(template, sheet, corner.moved(1), ("date", "vix"), next_settings, "NextSettings")
     shared = {label: template.setting(label) for label in READING if label in STUDY_SETTINGS}
-    template.derived_settings(
-        "NextReading", shared | {label: common.or_else(cell) for label, cell in own.items()}
-    )
+    derived_settings(template, "NextReading", shared | {label: or_else(cell) for label, cell in own.items()})
 
 
 def _comparison(template: Template) -> Area:
@@ -93,6 +99,8 @@ def _comparison(template: Template) -> Area:
     body = headed(sheet, area, call, ["left", *["fine"] * 4], "Comparison", shaded=False)
     sheet.shade(body, f'ISNUMBER(SEARCH("calls",{relative(body)}))', FILLED | {"num_format": "0"})
     shade_filled(body)
+    sheet.xlsx.set_portrait()
+    print_filled(body, least_rows=body.bottom + 1, least_columns=7)
     sheet.xlsx.freeze_panes(5, 0)
     template.reasons.append(template.why(area))
     return body

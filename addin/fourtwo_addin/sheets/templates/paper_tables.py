@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 
 from fourtwo_addin.sheets.parts.fit_sheets import CURVE, Market
-from fourtwo_addin.sheets.parts.template import Template, header, lookup, shade_filled
+from fourtwo_addin.sheets.parts.formulas import lookup
+from fourtwo_addin.sheets.parts.tables import header, shade_filled
+from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.templates.paper_printed import MODELS
-from fourtwo_addin.sheets.writer.book import Area, Place, Sheet
+from fourtwo_addin.sheets.writer.area import Area, Place
+from fourtwo_addin.sheets.writer.sheet import Sheet
 from fourtwo_core.calibration.scoring.tables import BANDS
 from fourtwo_core.calibration.targets import LEAST_PRICE, MAX_EXPIRIES
 from fourtwo_core.models.constant import PARAMETERS

@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fourtwo_addin.engine.dispatch import call
 from fourtwo_addin.inputs.settings import SETTINGS
-from fourtwo_addin.sheets.parts import template as common
-from fourtwo_addin.sheets.parts.fit_sheets import Market, parameters_sheet, summary
+from fourtwo_addin.sheets.parts import paste
+from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market, parameters_sheet, summary
+from fourtwo_addin.sheets.parts.formulas import lookup
+from fourtwo_addin.sheets.parts.paste import Rows
 from fourtwo_addin.sheets.parts.positions import position_sheets
 from fourtwo_addin.sheets.parts.pricer import vix_pricer
-from fourtwo_addin.sheets.parts.template import Rows, Template, lookup
+from fourtwo_addin.sheets.parts.printing import print_filled
+from fourtwo_addin.sheets.parts.settings import settings_sheet
+from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_core.calibration.targets import MAX_EXPIRIES
 
@@ -44,10 +47,10 @@ _FIGURES = {
 _SMILES = 25
 
 
-def write_sample(path: Path) -> None:
+def write_sample(path: Path, values_only: bool = False) -> None:
     from fourtwo_core.market.sample import sample_chain
 
-    write(path, sample_chain(), {})
+    write(path, sample_chain(), {}, values_only=values_only)
 
 
 def write(
@@ -56,43 +59,38 @@ def write(
     settings: Mapping[str, Any],
     futures: Rows | None = None,
     history: Rows | None = None,
+    *,
+    values_only: bool = False,
 ) -> None:
-    smiles = _SMILES
-    if settings.get("fit") == "per-expiry":
-        smiles = max(
-            smiles, len(call("CALIBRATE", quotes, list(settings.items()), futures, None, history)[0])
-        )
-    with Book(path, "FourTwo VIX desk") as book:
+    with Book(path, "FourTwo VIX desk", values_only) as book:
         template = Template(
             book, "FourTwo VIX desk", "VIX futures and options under the 4/2 model with jumps.", _STEPS
         )
-        template.settings_sheet(SETTINGS, _DEFAULTS | dict(settings))
-        area = template.paste_sheet("Quotes", "Quotes", quotes, common.VIX_CHAIN, "a VIX option chain")
-        template.paste_sheet("Futures", "Futures", futures, common.FUTURES, "VIX futures (expiry, price)")
-        template.paste_sheet("History", "History", history, common.HISTORY, "VIX closes, for method=paper,")
+        settings_sheet(template, SETTINGS, _DEFAULTS | dict(settings))
+        area = paste.paste_sheet(template, "Quotes", "Quotes", quotes, paste.VIX_CHAIN, "a VIX option chain")
+        paste.futures_sheet(template, futures)
+        paste.history_sheet(template, history, "VIX closes, for method=paper,")
         blank = template.data.reserve("no index quotes", 1)
         block = parameters_sheet(
-            template, f"FOURTWO_CALIBRATE(Quotes,Settings,Futures,{blank},History)", smiles
+            template, f"FOURTWO_CALIBRATE(Quotes,Settings,Futures,{blank},History)", _SMILES
         )
-        template.require(template.reasons[0])
         template.warn(
             f'{lookup(block, "index_quotes_used")}<>""',
             "Quotes holds index options, so these VIX prices rest on no VIX quote. Use the index desk.",
         )
 
         market = Market(template, "VIX", "", "Parameters", "Quotes", "Settings,Futures")
-        errors = template.sheet(
-            "Errors", [12, 7, 10, 10, 9, 8, 9, 9, 10, 11, 3, 16, 9, 10], "Errors are model less market."
-        )
-        template.status(errors, "A3:N3")
-        market.curve_table(errors, "A5", MAX_EXPIRIES + 4)
-        market.bands_table(errors, "L5")
+        errors = template.sheet("Errors", [], "Errors are model less market.")
+        curve = market.curve_table(errors, "A5", MAX_EXPIRIES + 4)
+        bands = market.bands_table(errors, curve.beside())
+        template.status(errors, errors.at("A3").sized(1, bands.right + 1))
+        print_filled(curve, bands, least_rows=PAGE_ROWS)
         market.smiles_sheet("Smiles")
         market.fit_sheet("Fit", 2 * area.height)
         vix_pricer(template, market)
         position_sheets(template, market, block)
 
         summary(template, block, _FIGURES)
-        market.futures_chart(template.start, "D14", 495)
-        market.smile_chart(template.start, "I14", 1, "VIX smile (the second on Smiles)", 495)
+        market.futures_chart(template.start, "D16", 495)
+        market.smile_chart(template.start, "I16", 1, "VIX smile (the second on Smiles)", 495)
         template.finish()

@@ -34,7 +34,7 @@ def grid(value: Any) -> Grid:
 
 
 def evaluate(formula: str, resolve: Callable[[str], Grid], why: Callable[[str], str]) -> tuple[Grid, Grid]:
-    """A formula's value, and the result of the last FOURTWO_ call in it, whose errors hold their reasons.
+    """A formula's value, and the result of its last FOURTWO_ call but PAD, whose errors hold their reasons.
 
     `resolve` gives the cells of a reference or a name, and `why` the reason that was kept for a cell.
     """
@@ -68,7 +68,8 @@ def evaluate(formula: str, resolve: Callable[[str], Grid], why: Callable[[str], 
         result = _each(lambda cell: Error(cell) if is_error(cell) else cell)(
             grid(call(token[:-1], *map(_argument, values)))
         )
-        results.append(result)
+        if token != f"{PREFIX}PAD(":
+            results.append(result)
         return result
 
     value = expression()
@@ -204,9 +205,11 @@ _FUNCTIONS: dict[str, Callable[..., Grid]] = {
     "INDEX": _index,
     "INT": _numeric(math.floor),
     "ISNUMBER": _each(lambda cell: isinstance(cell, float)),
+    "LEN": _strict(lambda cell: float(len(_text(cell)))),
     "LN": _numeric(math.log),
     "MATCH": _match,
     "MAX": _summary(max),
+    "MID": _strict(lambda cell, start, count: _text(cell)[int(start) - 1 :][: int(count)]),
     "MIN": _summary(min),
     "ROUND": _numeric(_round),
     "ROW": lambda cells: np.arange(1.0, cells.shape[0] + 1).astype(object)[:, None],

@@ -43,7 +43,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "output": FILLED,
     "paste": {"font_color": "#0000FF", "bg_color": "#FFF9E5"},
     "bold": {"bold": True},
-    "status": {"text_wrap": True, "valign": "vcenter", "align": "left", "indent": 1},
+    "status": {"valign": "vcenter", "align": "left", "indent": 1},
     "centre": {"align": "center", "valign": "vcenter"},
     "total": {"bold": True, "top": 1},
     "left": {"align": "left"},

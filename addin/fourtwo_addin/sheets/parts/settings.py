@@ -1,0 +1,72 @@
+"""The sheet of settings, and ranges of settings that follow it."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from fourtwo_addin.inputs.settings import HELP
+from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area, Place
+from fourtwo_addin.sheets.writer.sheet import Sheet
+from fourtwo_core.errors import InputError
+
+#: The settings that have a drop-down.
+CHOICES = {
+    "model": ("4/2", "3/2", "heston"),
+    "fit": ("surface", "per-expiry"),
+    "method": ("desk", "paper"),
+    "quote": ("price", "vol"),
+    "index_quote": ("price", "vol"),
+    "underlying": ("vix", "index"),
+    "date_order": ("mdy", "dmy"),
+    "decimal": ("point", "comma"),
+}
+_MEANINGS = HELP | {"method": "desk: errors weighted by the spread; or paper: the paper's estimation."}
+
+
+def settings_sheet(template: Template, labels: Sequence[str], given: Mapping[str, Any]) -> Sheet:
+    """The range Settings, with a row for each label and the values that are `given`."""
+    if others := [label for label in given if label not in labels]:
+        raise InputError(f"this workbook has no setting {', '.join(others)}")
+    sheet = template.sheet("Settings", [14, 18, 84], "A blank is the default, or is read from the quotes.")
+    template.status(sheet, "A3:C3")
+    header(sheet, "A5", ["setting", "value", "meaning"], ["left", "", "indent"])
+    template.settings = setting_rows(template, sheet, "A6", labels, given, "Settings")
+    sheet.xlsx.fit_to_pages(1, 1)
+    return sheet
+
+
+def setting_rows(
+    template: Template, sheet: Sheet, place: Place, labels: Sequence[str], given: Mapping[str, Any], name: str
+) -> dict[str, Area]:
+    """A range called `name`, with each setting's meaning beside it. Returns the cell of each value."""
+
+    def style(row: int, column: int) -> str:
+        return f"input {_format_of(labels[row], given.get(labels[row]))}" if column else ""
+
+    area = sheet.put(place, [[label, given.get(label)] for label in labels], style, name)
+    meanings = [[_MEANINGS.get(label, f"Type a value to hold {label} at it.")] for label in labels]
+    sheet.put(area.moved(right=2), meanings, "note indent")
+    cells = {label: area[row, 1] for row, label in enumerate(labels)}
+    for label, cell in cells.items():
+        if label in CHOICES:
+            template.drop_down(sheet, cell, *CHOICES[label])
+    return cells
+
+
+def derived_settings(template: Template, name: str, formulas: Mapping[str, str]) -> None:
+    """A hidden settings range, for quotes that are read with some of the settings changed."""
+    data = template.data
+    area = template.book.names[name] = data.reserve(name, len(formulas), 2)
+    data.sheet.put(area, [[label] for label in formulas])
+    for row, formula in enumerate(formulas.values()):
+        data.sheet.formula(area[row, 1], formula, "")
+
+
+def _format_of(label: str, value: object) -> str:
+    if label in CHOICES:
+        return "text right"
+    if label == "date":
+        return "moment" if isinstance(value, dt.datetime) else "date"
+    return "expiry" if label == "expiry" else "general"

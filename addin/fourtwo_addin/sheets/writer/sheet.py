@@ -1,0 +1,124 @@
+"""Laying out one sheet."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from xlsxwriter.utility import xl_cell_to_rowcol
+
+from fourtwo_addin.sheets.writer.area import Area, Place
+from fourtwo_addin.sheets.writer.entry import Entry, Style
+from fourtwo_core.market.time.dates import to_serial
+
+if TYPE_CHECKING:
+    from fourtwo_addin.sheets.writer.book import Book
+
+_LINE_POINTS = 15
+_A4_PAPER = 9
+
+
+class Sheet:
+    """One sheet. `xlsx` is XlsxWriter's worksheet, for all but the cells."""
+
+    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+        self.book, self.name, self.widths = book, name, list(widths)
+        self.entries: list[Entry] = []
+        self._merged: list[Area] = []
+        self.xlsx = book.xlsx.add_worksheet(name)
+        self.xlsx.hide_gridlines(2)
+        self.xlsx.set_landscape()
+        self.xlsx.set_paper(_A4_PAPER)
+        self.xlsx.fit_to_pages(1, 0)
+        self.xlsx.set_margins(0.4, 0.4, 0.4, 0.6)
+        self.xlsx.set_footer("&L&A&R&P")
+        self.set_widths(0, widths)
+
+    def set_widths(self, first: int, widths: Sequence[float]) -> None:
+        """Set the widths of the columns from `first` on, in characters."""
+        self.widths[first : first + len(widths)] = widths
+        for column, width in enumerate(widths, first):
+            self.xlsx.set_column(column, column, width)
+
+    def at(self, place: Place) -> Area:
+        if isinstance(place, Area):
+            return place
+        first, _, last = place.partition(":")
+        (top, left), (bottom, right) = xl_cell_to_rowcol(first), xl_cell_to_rowcol(last or first)
+        return Area(self, top, left, bottom - top + 1, right - left + 1)
+
+    def put(self, place: Place, values: Any, style: Style = "", name: str = "") -> Area:
+        """Write one value, or a list of rows, from a corner. Text is never taken for a formula."""
+        rows = values if isinstance(values, list) else [[values]]
+        cells = np.empty((len(rows), max(map(len, rows))), dtype=object)
+        for i, row in enumerate(rows):
+            cells[i, : len(row)] = [_cell(value) for value in row]
+        return self._add(Entry(self.at(place).sized(*cells.shape), style, cells), name)
+
+    def formula(self, place: Place, text: str, style: Style = "formula", name: str = "") -> Area:
+        """Write a formula, without its =, as an array formula.
+
+        LibreOffice loads an array formula as still to be computed, and passes no change on through such a
+        cell. An ordinary formula that depended on one would keep its saved value after an edit.
+
+        A FOURTWO_ call may stand in arithmetic, in IFERROR, or in an IF with a single condition. Excel may
+        repeat a function such as INDEX for each cell of the range, with all that is inside it.
+        """
+        area = self.at(place)
+        if any(merged.overlap(area) for merged in self._merged):
+            raise ValueError(f"{area} is merged, and Excel takes no array formula there")
+        return self._add(Entry(area, style, None, text), name)
+
+    def table(self, place: Place, call: str, style: Style = "output", name: str = "") -> Area:
+        """Write a FOURTWO_ call whose result may not fill `place`. The rest is blank, as is a failure."""
+        area = self.at(place)
+        return self.formula(area, f'IFERROR(FOURTWO_PAD({call},{area.height},{area.width}),"")', style, name)
+
+    def heighten(self, row: int, lines: int) -> None:
+        self.xlsx.set_row(row, _LINE_POINTS * lines + 1)
+
+    def paragraph(self, place: Place, text: str, style: str = "") -> None:
+        """Fixed text across a row of merged cells, which is made high enough for it."""
+        area, style = self.at(place), f"{style} wrap"
+        self.xlsx.merge_range(*area.corners, "", self.book.format(style))
+        self._merged.append(area)
+        self.heighten(area.top, math.ceil(len(text) / self.characters_across(area)))
+        self.put(area, text, style)
+
+    def characters_across(self, area: Area) -> float:
+        return sum(self.widths[area.left : area.right + 1])
+
+    def choices(self, place: Place, source: Area, strict: bool = True) -> None:
+        """A drop-down. Its entries are cells, because Excel would make a date of 4/2 in a written list."""
+        if not self.book.values_only:
+            rule = {"validate": "list", "source": f"={source}", "show_error": strict}
+            self.xlsx.data_validation(*self.at(place).corners, rule)
+
+    def shade(self, place: Place, condition: str, look: dict[str, str]) -> None:
+        """A conditional format. The condition is written for the first cell; the first that holds wins."""
+        rule = {"type": "formula", "criteria": f"={condition}", "stop_if_true": True}
+        self.xlsx.conditional_format(
+            *self.at(place).corners, rule | {"format": self.book.xlsx.add_format(look)}
+        )
+
+    def _add(self, entry: Entry, name: str) -> Area:
+        if any(other.area.overlap(entry.area) for other in self.entries):
+            raise ValueError(f"{entry.area} is written twice")
+        self.entries.append(entry)
+        if name:
+            self.book.names[name] = entry.area
+        return entry.area
+
+
+def _cell(value: Any) -> float | str | bool | None:
+    if isinstance(value, str):
+        # Lone surrogates, which JSON can hold, cannot be saved.
+        return value.encode(errors="replace").decode() or None
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, dt.date):
+        return float(to_serial(value))
+    return float(value) if math.isfinite(value) else None
