@@ -7,6 +7,7 @@ which covers the same models, on both roots, and is smooth.
 
 import datetime as dt
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,7 @@ from fourtwo_core.models.vix_spot import HORIZON, within_reach
 from fourtwo_core.numerics.least_squares import Residuals, soft_l1
 from fourtwo_core.pricing import vix
 
+#: The fewest closes that stage 1 will fit.
 LEAST_HISTORY = 20
 
 #: Absolute errors are rounded off within this many points of zero, so that Gauss-Newton steps work.
@@ -44,9 +46,13 @@ _FINE_ROUNDING = 0.005
 _SPOT_PENALTY = 3000.0
 #: E[VIX²] is smooth in √time, so the history's dates are interpolated from this many.
 _HISTORY_NODES = 12
+#: The share by which the lowest VIX may pass the spot, when only `_SPOT_PENALTY` has held them together.
+_SPOT_SLACK = 1e-4
 
 
 class HistoryFit(NamedTuple):
+    """Stage 1's model, and its error over the `days` closes that it was fitted to."""
+
     model: FourTwo
     #: VIXARPE: the mean of abs(model VIX − close) / close.
     arpe: float
@@ -61,11 +67,29 @@ def fit_calls(
     start: FourTwo | None,
     progress: Progress,
 ) -> tuple[FourTwo, Found]:
-    """Stage 2. The model is in the search's scale of V, and gives `spot` exactly unless v0 is held."""
+    """Stage 2: the model, and where its search ended.
+
+    targets: the calls. Their absolute errors are minimised.
+    spot: VIX points. The model gives it exactly, unless v0 is held.
+    seeds: models to start from besides the usual basins, such as stage 1's.
+    start: an earlier fit, to stay near.
+
+    The model is in the search's scale of V: `Space.reported` gives the scale that users see.
+
+    >>> from fourtwo_core.calibration.targets import paper_calls, vix_targets
+    >>> from fourtwo_core.market import quotes, sample
+    >>> chain = quotes.read_quotes(sample.sample_chain())
+    >>> calls = vix_targets(chain, paper_calls(chain), by_spread=False)
+    >>> model, _ = fit_calls(Space("heston", {}, feller=True), calls, 16.46, [], None, lambda text: None)
+    >>> round(vix.spot(model), 6)
+    16.46
+    """
     thin = targets.thinned(COARSE_OPTIONS)
+    coarse_errors = partial(surface_residuals, targets=thin, resolution=COARSE)
+    fine_errors = partial(surface_residuals, targets=targets, resolution=FINE)
     objective = Objective(
-        coarse=lambda space: _at_spot(space, spot, lambda decode: surface_residuals(decode, thin, COARSE)),
-        fine=lambda space: _at_spot(space, spot, lambda decode: surface_residuals(decode, targets, FINE)),
+        coarse=lambda space: _at_spot(space, spot, coarse_errors),
+        fine=lambda space: _at_spot(space, spot, fine_errors),
         starts=lambda space: np.array([*_starts_at(space, spot), *map(space.encode, seeds)]),
         exact=len(targets.row) * EXACT_ERROR**2,
         coarse_loss=soft_l1(_COARSE_ROUNDING),
@@ -79,21 +103,25 @@ def fit_calls(
 def fit_history(
     space: Space, history: "pd.Series[float]", date: dt.date | None, progress: Progress
 ) -> HistoryFit:
-    """Stage 1, on the year of closes up to `date`: E[VIX²] on each day, given V backed out on the first."""
+    """Stage 1: fit E[VIX²] on each day, given V backed out on the first, to the square of that day's close.
+
+    history: VIX closes by date, in points. The year up to `date` is used, or with no date the last year.
+
+    >>> closes = pd.Series(np.linspace(25.0, 20.0, 30), pd.bdate_range("2024-01-01", periods=30))
+    >>> fit = fit_history(Space("heston", {}, feller=True), closes, None, lambda text: None)
+    >>> fit.days, fit.arpe < 0.01
+    (30, True)
+    """
     closes = _last_year(history, date)
     first, values = float(closes.iloc[0]), closes.to_numpy(dtype=float)
     times = np.asarray((closes.index - closes.index[0]) / pd.Timedelta(days=365), dtype=float)
-    nodes = chebyshev.chebpts1(_HISTORY_NODES)
-    at_nodes, at_days = (
-        chebyshev.chebvander(x, _HISTORY_NODES - 1) for x in (nodes, 2 * np.sqrt(times / times[-1]) - 1)
-    )
-    spread, node_times = at_days @ np.linalg.inv(at_nodes), times[-1] * ((nodes + 1) / 2) ** 2
-    # In points of VIX, roughly, so that the loss is rounded off as in stage 2.
+    node_times, nodes_to_days = _interpolation(times)
+    # d VIX = 5000/VIX · d (VIX/100)², so the errors are roughly in points, and are rounded off as in stage 2.
     weight = 5000 / values.mean()
 
     def errors(decode: Decode) -> Residuals:
         def residuals(points: Floats, _: NDArray[np.intp]) -> tuple[Floats, Floats]:
-            square = _expected_square(decode(bumped(points)), node_times) @ spread.T
+            square = _expected_square(decode(bumped(points)), node_times) @ nodes_to_days.T
             return _differenced(weight * (square - (values / 100) ** 2))
 
         return residuals
@@ -109,14 +137,32 @@ def fit_history(
         fine_steps=30,
         tolerance=1e-3,
     )
-    model = _model_at(search(space, objective, None, lambda text: progress(f"history, {text}")), first)
-    return HistoryFit(model, float(np.mean(np.abs(expected_vix(model, times) / values - 1))), len(values))
+    found = search(space, objective, None, lambda text: progress(f"history, {text}"))
+    model = _model_at(found, first)
+    arpe = float(np.mean(np.abs(expected_vix(model, times) / values - 1)))
+    return HistoryFit(model, arpe, len(values))
 
 
 def expected_vix(model: FourTwo, times: Floats) -> Floats:
-    """The root of E[VIX²] at each time from now."""
+    """The root of E[VIX²], in points, at each of `times`, in years from now.
+
+    Heston goes from today's VIX to 100√θ:
+
+    >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.09, sigma=0.4)
+    >>> expected_vix(model, np.array([0.0, 10.0])).round(2).tolist()
+    [21.37, 30.0]
+    """
+    # The variance expected up to the end of the VIX's 30 days, less that up to their start.
     later, sooner = (span * mean_variance(model, model.v0, span) for span in (times + HORIZON, times))
     return 100 * np.sqrt(np.maximum(later - sooner, 0.0) / HORIZON + model.jump_vix_variance)
+
+
+def _interpolation(times: Floats) -> tuple[Floats, Floats]:
+    """Chebyshev nodes in √time, in years, and the matrix that takes values there to values at `times`."""
+    nodes = chebyshev.chebpts1(_HISTORY_NODES)
+    basis_at_nodes = chebyshev.chebvander(nodes, _HISTORY_NODES - 1)
+    basis_at_times = chebyshev.chebvander(2 * np.sqrt(times / times[-1]) - 1, _HISTORY_NODES - 1)
+    return times[-1] * ((nodes + 1) / 2) ** 2, basis_at_times @ np.linalg.inv(basis_at_nodes)
 
 
 def _last_year(history: "pd.Series[float]", date: dt.date | None) -> "pd.Series[float]":
@@ -135,7 +181,7 @@ def _last_year(history: "pd.Series[float]", date: dt.date | None) -> "pd.Series[
 def _mean_variances(values: Columns, horizons: Floats) -> Floats:
     """The mean diffusive variance of each parameter set, over each horizon along a new last axis."""
     v0, kappa, theta, sigma, a, b = (
-        values[n][..., None] for n in ("v0", "kappa", "theta", "sigma", "a", "b")
+        values[name][..., None] for name in ("v0", "kappa", "theta", "sigma", "a", "b")
     )
     state = np.broadcast_to(v0, (*v0.shape[:-1], len(horizons)))
     mapping = variance_map(kappa, theta, sigma, a, b, horizons)
@@ -143,12 +189,14 @@ def _mean_variances(values: Columns, horizons: Floats) -> Floats:
 
 
 def _expected_square(values: Columns, times: Floats) -> Floats:
+    """E[(VIX/100)²] of each parameter set, at each time along a new last axis."""
     horizons = np.concatenate([times + HORIZON, times])
     later, sooner = np.split(horizons * _mean_variances(values, horizons), 2, axis=-1)
     return (later - sooner) / HORIZON + jump_vix_variance(values)[..., None]
 
 
 def _spot(values: Columns) -> Floats:
+    """Today's VIX of each parameter set, in points."""
     return 100 * np.sqrt(_mean_variances(values, np.array([HORIZON]))[..., 0] + jump_vix_variance(values))
 
 
@@ -158,7 +206,11 @@ def _differenced(errors: Floats) -> tuple[Floats, Floats]:
 
 
 def _at_spot(space: Space, spot: float, errors: Callable[[Decode], Residuals]) -> Residuals:
-    """`errors` over the models whose VIX today is `spot`."""
+    """`errors` over the models whose VIX today is `spot`.
+
+    One more residual draws the unscaled model's VIX to the spot: gently where the scaling does the work, and
+    hard where held values forbid it.
+    """
     if "v0" in space.hold:
         return errors(space.decode)
 
@@ -175,9 +227,10 @@ def _at_spot(space: Space, spot: float, errors: Callable[[Decode], Residuals]) -
     weight = SCALE_PULL if space.scales_freely else _SPOT_PENALTY
 
     def residuals(points: Floats, problems: NDArray[np.intp]) -> tuple[Floats, Floats]:
-        miss = _differenced(weight * np.log(_spot(space.decode(bumped(points))) / spot)[..., None])
-        values, slopes = zip(inner(points, problems), miss, strict=True)
-        return np.concatenate(values, axis=1), np.concatenate(slopes, axis=1)
+        unscaled_spot = _spot(space.decode(bumped(points)))
+        miss, d_miss = _differenced(weight * np.log(unscaled_spot / spot)[..., None])
+        values, jacobian = inner(points, problems)
+        return np.concatenate([values, miss], axis=1), np.concatenate([jacobian, d_miss], axis=1)
 
     return residuals
 
@@ -187,12 +240,13 @@ def _starts_at(space: Space, spot: float) -> Floats:
 
 
 def _model_at(found: Found, spot: float) -> FourTwo:
+    """The model found, moved to give `spot` exactly unless v0 is held."""
     model = found.space.search_model(found.point)
     if "v0" in found.space.hold:
         return model
     if found.space.scales_freely:
         return scaled_vix(model, spot / vix.spot(model))
     reached = within_reach(model, spot)
-    if reached > spot * (1 + 1e-4):
+    if reached > spot * (1 + _SPOT_SLACK):
         raise DomainError(f"vix {spot:g} is below {reached:.2f}, the lowest VIX that the held values allow")
     return vix.with_spot(model, reached, vix.branch(model))

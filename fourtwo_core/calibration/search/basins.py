@@ -21,12 +21,25 @@ _CONTENDER = 1.15
 _MAX_CONTENDERS = 3
 #: A refit leaves the basin of its `start` only for one that costs less than this share of it.
 WORTH_A_MOVE = 0.8
+#: A refit's look at the other basins. A much better one shows within this many steps.
 _SCOUT_STEPS = 6
+#: Two coarse results are in different basins if some coordinate differs by more than this.
+_BASINS_APART = 0.5
+#: The coarse search only ranks the basins, so it stops once a step gains under this share of the cost.
+_COARSE_TOLERANCE = 1e-3
+#: The fine search starts next to its minimum, where nearly undamped steps are quickest.
+_FINE_DAMPING = 1e-5
 
 
 @dataclass(frozen=True)
 class Objective:
-    """What to minimise, in any space. `exact` is a cost that counts as a perfect fit."""
+    """What to minimise, in any space.
+
+    coarse, fine: give a space's residuals: cheap ones to tell basins apart, and accurate ones to finish.
+    starts: gives a point in each basin of a space, as [start, coordinate].
+    exact: a cost that counts as a perfect fit.
+    tolerance: the fine search stops when its steps gain under this share of the cost.
+    """
 
     coarse: Callable[[Space], Residuals]
     fine: Callable[[Space], Residuals]
@@ -40,6 +53,8 @@ class Objective:
 
 
 class Found(NamedTuple):
+    """The end of a search. `space` may be a special case of the one that was searched."""
+
     space: Space
     point: Floats
     cost: float
@@ -52,6 +67,11 @@ class Found(NamedTuple):
 
 
 def stop_in_words(stop: Stop, steps: int) -> str:
+    """Why a search stopped, for the block's `stop_reason`. `steps` is how many it took.
+
+    >>> stop_in_words(Stop.STEP_LIMIT, 250)
+    'stopped at the limit of 250 steps, with the error still falling slowly'
+    """
     return {
         Stop.CONVERGED: "converged: further steps no longer lower the error",
         Stop.EXACT: "converged: the model matches the quotes",
@@ -61,7 +81,21 @@ def stop_in_words(stop: Stop, steps: int) -> str:
 
 
 def search(space: Space, objective: Objective, start: FourTwo | None, progress: Progress) -> Found:
-    """The best point found. From cold, 4/2 is never worse than its special cases, which are fitted first."""
+    """The best point found. From cold, 4/2 is never worse than its special cases, which are fitted first.
+
+    start: an earlier fit. Its basin is kept unless another is much better.
+    progress: is given a line of text at each stage.
+
+    With all else held, the κ whose logarithm is nearest to ln 4:
+
+    >>> space = Space("heston", {"v0": 0.04, "theta": 0.04, "sigma": 0.0, "lambda": 0.0})
+    >>> def residuals(points, problems):
+    ...     return points - np.log(4.0), np.ones((len(points), 1, 1))
+    >>> objective = Objective(lambda _: residuals, lambda _: residuals, lambda _: np.zeros((1, 1)), 1e-20)
+    >>> found = search(space, objective, None, lambda text: None)
+    >>> round(found.space.search_model(found.point).kappa, 6)
+    4.0
+    """
     spaces = [space]
     if space.family == "4/2":
         spaces += [special for family in ("heston", "3/2") if (special := space.within(family))]
@@ -76,6 +110,7 @@ def search(space: Space, objective: Objective, start: FourTwo | None, progress: 
 
 
 def _from_cold(space: Space, objective: Objective, seeds: list[FourTwo], progress: Progress) -> Found:
+    """Search coarsely from every basin and every seed, then refine those that might win."""
     points = space.off_the_edges(np.array([*objective.starts(space), *map(space.encode, seeds)]))
     progress(f"{FAMILY_NAMES[space.family]}: searching from {len(points)} starts")
     rough = _coarse(space, objective, points, objective.coarse_steps)
@@ -88,18 +123,21 @@ def _refit(spaces: list[Space], objective: Objective, start: FourTwo, progress: 
     progress("refitting from the start that was given")
     space = spaces[0]
     # Heston with δ ≤ 1 is a 4/2 model, but lies outside the box of b ≠ 0.
-    home = next((s for s in spaces if s.family == "heston" and start.feller_ratio <= 1), space)
+    home = next((each for each in spaces if each.family == "heston" and start.feller_ratio <= 1), space)
     found = _fine(home, objective, home.off_the_edges(home.encode(start)[None]))
     if found.stop == Stop.EXACT:
         return found
-    here = _coarse(home, objective, found.point[None], 0).cost[0]
-    elsewhere = _coarse(space, objective, objective.starts(space), _SCOUT_STEPS).cost.min()
-    return found if np.isfinite(found.cost) and elsewhere >= WORTH_A_MOVE * here else None
+    cost_here = _coarse(home, objective, found.point[None], steps=0).cost[0]
+    cost_elsewhere = _coarse(space, objective, objective.starts(space), _SCOUT_STEPS).cost.min()
+    stays = np.isfinite(found.cost) and cost_elsewhere >= WORTH_A_MOVE * cost_here
+    return found if stays else None
 
 
 def _coarse(space: Space, objective: Objective, points: Floats, steps: int) -> Solutions:
     residuals, loss = objective.coarse(space), objective.coarse_loss
-    return minimise(residuals, points, space.lower, space.upper, steps=steps, tolerance=1e-3, loss=loss)
+    return minimise(
+        residuals, points, space.lower, space.upper, steps=steps, tolerance=_COARSE_TOLERANCE, loss=loss
+    )
 
 
 def _fine(space: Space, objective: Objective, points: Floats) -> Found:
@@ -112,7 +150,7 @@ def _fine(space: Space, objective: Objective, points: Floats) -> Found:
         tolerance=objective.tolerance,
         exact=objective.exact,
         loss=objective.fine_loss,
-        damping=1e-5,
+        damping=_FINE_DAMPING,
     )
     best = int(solutions.cost.argmin())
     point, cost, stop, steps = (column[best] for column in solutions)
@@ -124,7 +162,8 @@ def _contenders(rough: Solutions) -> Floats:
     chosen: list[Floats] = []
     for at in np.argsort(rough.cost, kind="stable"):
         point = rough.point[at]
-        close = rough.cost[at] <= _CONTENDER * rough.cost.min()
-        if close and all(np.abs(point - other).max(initial=0.0) > 0.5 for other in chosen):
+        may_win = rough.cost[at] <= _CONTENDER * rough.cost.min()
+        is_new_basin = all(np.abs(point - other).max(initial=0.0) > _BASINS_APART for other in chosen)
+        if may_win and is_new_basin:
             chosen.append(point)
     return np.array(chosen[:_MAX_CONTENDERS])

@@ -15,7 +15,9 @@ from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import PARAMETERS, FourTwo
 
+#: Many parameter sets: an array for each parameter, under its label.
 Columns: TypeAlias = dict[str, Floats]
+#: Points, as [..., coordinate] → their parameters.
 Decode: TypeAlias = Callable[[Floats], Columns]
 
 #: The power of c by which each parameter changes when V becomes cV.
@@ -35,6 +37,8 @@ _LARGEST_DERIVED = 1e6
 _NUDGE = 0.05
 #: Keeps a ρ on the martingale boundary inside it after rounding, and after being typed to nine digits.
 _INSIDE = 1 - 1e-6
+#: A coordinate this near to a wall of the box is reported as on it.
+_ON_THE_WALL = 1e-6
 
 
 class _Axis(NamedTuple):
@@ -66,7 +70,19 @@ _AXES = {
 class Space:
     """The free coordinates of one model family ("4/2", "3/2" or "heston") with some parameters held.
 
-    With `index`, ρ, μ and η are coordinates too, and ρ is kept inside the martingale condition.
+    hold: values under the sheet's labels, as `checked_hold` gives them.
+    index: ρ, μ and η are coordinates too, and ρ is kept inside the martingale condition.
+    feller: Heston too must meet the Feller condition, as the others always do.
+
+    `names` are the coordinates, and `lower` and `upper` the walls of the box.
+
+    >>> space = Space("heston", {"kappa": 3.0})
+    >>> space.names
+    ('feller', 'sigma', 'a', 'lambda')
+    >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.4)
+    >>> back = space.reported(space.search_model(space.encode(model)))
+    >>> round(back.v0, 9), round(back.theta, 9), round(back.sigma, 9)
+    (0.04, 0.05, 0.4)
     """
 
     def __init__(
@@ -74,26 +90,30 @@ class Space:
     ) -> None:
         self.index, self.hold, self._feller = index, dict(hold), feller
         self.family = _narrowed(family, hold)
-        self.fixed = {"heston": {"b": 0.0}, "3/2": {"a": 0.0}, "4/2": {}}[self.family] | self.hold
+        self.fixed = _fixed_values(self.family, self.hold, index)
+
+        #: The parameter that is reported as 1, if the scale of V is free.
         self._unit = {"heston": "a", "3/2": "b", "4/2": "theta"}[self.family]
-        if not index:
-            self.fixed = VIX_JUMP_SIZES | self.fixed
-        if self.fixed.get("mu") == 0 and self.fixed.get("eta") == 0:
-            self.fixed.setdefault("lambda", 0.0)
-        if self.fixed.get("lambda") == 0:
-            self.fixed = {"mu": 0.0, "eta": 0.0} | self.fixed
+        #: A held parameter that sets the scale of V, if there is one.
         self._anchor = next((name for name in SCALE_POWERS if self.fixed.get(name, 0) != 0), None)
+        #: With an anchor, the reported V over the search's.
         self._scale = 1.0
         if self._anchor is not None:
             if family != "4/2":
                 self.fixed.setdefault(self._unit, 1.0)
             size = abs(self.fixed[self._anchor]) / _TYPICAL[self._anchor]
             self._scale = size ** (1 / SCALE_POWERS[self._anchor])
-        self._constants = {n: v / self._scale ** SCALE_POWERS.get(n, 0) for n, v in self.fixed.items()}
+
+        #: What is no coordinate, in the search's scale of V.
+        self._constants = {
+            name: value / self._scale ** SCALE_POWERS.get(name, 0) for name, value in self.fixed.items()
+        }
         if self._anchor is None:
             self._constants["v0"] = 1.0
         if not index:
             self._constants["rho"] = 0.0
+
+        #: The δ at which the coordinate "feller" is 0.
         self._least_ratio = 1.0 if feller or self.family != "heston" else 0.0
         free = [name for name in PARAMETERS if name not in self._constants]
         #: The parameter that follows from δ and the other two.
@@ -101,14 +121,17 @@ class Space:
         if self.fixed.get("sigma") == 0:
             self._derived = None
         self.names = tuple("feller" if name == self._derived else name for name in free)
-        self.lower = np.array([_AXES[name].encode(_AXES[name].low) for name in self.names])
-        if self.family != "4/2" and self._unit in self.names:
-            self.lower[self.names.index(self._unit)] = _AXES[self._unit].encode(_LEAST_LOADING)
-        if self.fixed.get("b", 0) != 0 and "a" in self.names:
-            # Negating a, b and ρ together changes nothing, so a ≥ 0 loses no model unless b is held.
-            self.lower[self.names.index("a")] = _AXES["a"].encode(-_AXES["a"].high)
+        self.lower = np.array([_AXES[name].encode(self._lowest(name)) for name in self.names])
         self.upper = np.array([_AXES[name].encode(_AXES[name].high) for name in self.names])
         self._check_feller()
+
+    def _lowest(self, name: str) -> float:
+        if name == "a" and self.fixed.get("b", 0) != 0:
+            # Negating a, b and ρ together changes nothing, so a ≥ 0 loses no model unless b is held.
+            return -_AXES["a"].high
+        if name == self._unit and self.family != "4/2":
+            return _LEAST_LOADING
+        return _AXES[name].low
 
     def within(self, family: str) -> "Space | None":
         """The same search in a special case of 4/2, unless what is held rules it out."""
@@ -149,20 +172,29 @@ class Space:
 
     def encode(self, model: FourTwo) -> Floats:
         """The point nearest to `model`, whatever its scale of V."""
-        values = model.to_dict()
-        signed = next((name for name in "ba" if self.fixed.get(name, 0) * values[name] != 0), None)
-        if (self.fixed[signed] * values[signed] if signed else values["a"] or values["b"]) < 0:
-            values |= {"a": -values["a"], "b": -values["b"], "rho": -values["rho"]}
-        anchor = self._anchor if self._anchor is not None and values[self._anchor] != 0 else "v0"
-        wanted = abs(self._constants.get(anchor, 1.0)) or 1.0
-        factor = (wanted / max(abs(values[anchor]), 1e-12)) ** (1 / SCALE_POWERS[anchor])
-        values = {name: value * factor ** SCALE_POWERS.get(name, 0) for name, value in values.items()}
+        values = self._in_search_scale(self._with_search_signs(model.to_dict()))
         values["feller"] = model.feller_ratio - self._least_ratio
         if "mu" in self.fixed and "eta" in self.fixed and "lambda" in self.names:
+            # As many jumps of the held size as add what the model's own add to the VIX.
             one_jump = model.replace(lambda_=1.0, mu=self.fixed["mu"], eta=self.fixed["eta"])
             values["lambda"] = model.jump_vix_variance / max(one_jump.jump_vix_variance, 1e-100)
         point = [_AXES[name].encode(values[name]) for name in self.names]
         return np.clip(point, self.lower, self.upper)
+
+    def _with_search_signs(self, values: dict[str, float]) -> dict[str, float]:
+        """The same model, with the sign of a held b or a; if neither is held, with a > 0 (b, if a is 0)."""
+        held = next((name for name in ("b", "a") if self.fixed.get(name, 0) * values[name] != 0), None)
+        sign = self.fixed[held] * values[held] if held else (values["a"] or values["b"])
+        if sign < 0:
+            return values | {name: -values[name] for name in ("a", "b", "rho")}
+        return values
+
+    def _in_search_scale(self, values: dict[str, float]) -> dict[str, float]:
+        """The same model, with V rescaled so that the anchor, or else v0, has the search's value."""
+        anchor = self._anchor if self._anchor is not None and values[self._anchor] != 0 else "v0"
+        wanted = abs(self._constants.get(anchor, 1.0)) or 1.0
+        factor = (wanted / max(abs(values[anchor]), 1e-12)) ** (1 / SCALE_POWERS[anchor])
+        return _rescaled(values, factor)
 
     def search_model(self, point: Floats) -> FourTwo:
         """The model at a point, in the search's own scale of V."""
@@ -174,8 +206,7 @@ class Space:
         scale = self._scale
         if self._anchor is None:
             scale = values[self._unit] ** (-1 / SCALE_POWERS[self._unit])
-        values = {name: value * scale ** SCALE_POWERS.get(name, 0) for name, value in values.items()}
-        return FourTwo.from_dict(values | self.held)
+        return FourTwo.from_dict(_rescaled(values, scale) | self.held)
 
     def off_the_edges(self, points: Floats) -> Floats:
         """`points` with a and b moved away from 0. The VIX sees their squares, so a search cannot leave 0."""
@@ -183,6 +214,7 @@ class Space:
             return points
         points, both = points.copy(), [self.names.index("a"), self.names.index("b")]
         sizes = np.abs(points[:, both])
+        # From exactly 0, a goes up and b down.
         signs = np.where(points[:, both] > 0, 1.0, [1.0, -1.0])
         points[:, both] = signs * np.maximum(sizes, _NUDGE * sizes.max(axis=1, keepdims=True))
         return points
@@ -196,6 +228,7 @@ class Space:
         """Of two models with the same VIX prices and opposite signs of b, the one with ab > 0."""
         if not self.b_mirrors or found.a * found.b >= 0:
             return found
+        # The change of sign adds 4·abs(ab) to (VIX/100)², which the jumps must give up.
         left = found.jump_vix_variance + 4 * found.a * found.b
         if left < 0:
             return found
@@ -203,11 +236,12 @@ class Space:
 
     def at_bound(self, point: Floats) -> tuple[str, ...]:
         """The coordinates on a wall of the box, as "kappa (lower)"."""
-        walls = [
-            f"{'feller ratio' if name == 'feller' else name} ({'lower' if value <= low + 1e-6 else 'upper'})"
-            for name, value, low, high in zip(self.names, point, self.lower, self.upper, strict=True)
-            if not low + 1e-6 < value < high - 1e-6
-        ]
+        walls = []
+        for name, value, low, high in zip(self.names, point, self.lower, self.upper, strict=True):
+            if not low + _ON_THE_WALL < value < high - _ON_THE_WALL:
+                label = "feller ratio" if name == "feller" else name
+                side = "lower" if value <= low + _ON_THE_WALL else "upper"
+                walls.append(f"{label} ({side})")
         if "rho" in self.names:
             asked = point[self.names.index("rho")] * (_AXES["rho"].unit or 1.0)
             if self.decode(point)["rho"] != asked:
@@ -225,7 +259,11 @@ class Space:
 
 
 def checked_hold(hold: Mapping[str, float] | None) -> dict[str, float]:
-    """`hold` under the sheet's labels, each value in its parameter's range."""
+    """`hold` under the sheet's labels, each value in its parameter's range.
+
+    >>> checked_hold({"kappa": 3, "lambda_": 0})
+    {'kappa': 3.0, 'lambda': 0.0}
+    """
     values = {"lambda" if name == "lambda_" else name: value for name, value in (hold or {}).items()}
     # Heston admits any combination, so each value is checked on its own; b is tried apart for that reason.
     plain = {"v0": 1.0, "kappa": 1.0, "theta": 1.0, "sigma": 0.0}
@@ -239,7 +277,11 @@ def checked_hold(hold: Mapping[str, float] | None) -> dict[str, float]:
 
 
 def with_leverage(model: FourTwo, vix_slope: float) -> FourTwo:
-    """`model` with the ρ that is stated for a VIX fit. `vix_slope` is d VIX / d v0."""
+    """`model` with the ρ that is stated for a VIX fit. `vix_slope` is d VIX / d v0; only its sign counts.
+
+    >>> with_leverage(FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.4), vix_slope=200.0).rho
+    -0.7
+    """
     loading = model.a * model.v0 + model.b
     values = {name: np.asarray(value) for name, value in model.to_dict().items()}
     rho = np.asarray(-math.copysign(VIX_RHO, loading * vix_slope))
@@ -247,13 +289,40 @@ def with_leverage(model: FourTwo, vix_slope: float) -> FourTwo:
 
 
 def scaled_vix(model: FourTwo, factor: float) -> FourTwo:
-    """The model whose VIX is `factor` times this one's, in every state."""
+    """The model whose VIX is `factor` times this one's, in every state.
+
+    >>> doubled = scaled_vix(FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.4, lambda_=0.5), 2.0)
+    >>> doubled.a, doubled.lambda_
+    (2.0, 2.0)
+    """
     return model.replace(a=model.a * factor, b=model.b * factor, lambda_=model.lambda_ * factor**2)
 
 
 def jump_vix_variance(values: Columns) -> Floats:
-    """`FourTwo.jump_vix_variance` for columns of parameters."""
+    """`FourTwo.jump_vix_variance` for columns of parameters: what the jumps add to (VIX/100)².
+
+    >>> jump_vix_variance({"lambda": np.array([0.0, 1.0]), "mu": -0.1, "eta": 0.0}).round(5).tolist()
+    [0.0, 0.00967]
+    """
     return 2 * values["lambda"] * (np.expm1(values["mu"] + values["eta"] ** 2 / 2) - values["mu"])
+
+
+def _rescaled(values: Mapping[str, float], factor: float) -> dict[str, float]:
+    """The same model, for a V that is `factor` times as large."""
+    return {name: value * factor ** SCALE_POWERS.get(name, 0) for name, value in values.items()}
+
+
+def _fixed_values(family: str, hold: dict[str, float], index: bool) -> dict[str, float]:
+    """What is held, what the family lacks, and what the quotes cannot then determine."""
+    fixed = {"heston": {"b": 0.0}, "3/2": {"a": 0.0}, "4/2": {}}[family] | hold
+    if not index:
+        fixed = VIX_JUMP_SIZES | fixed
+    # Jumps of no size have no rate to fit, and jumps that never come no size.
+    if fixed.get("mu") == 0 and fixed.get("eta") == 0:
+        fixed.setdefault("lambda", 0.0)
+    if fixed.get("lambda") == 0:
+        fixed = {"mu": 0.0, "eta": 0.0} | fixed
+    return fixed
 
 
 def _martingale_rho(values: Columns, rho: Floats) -> Floats:

@@ -47,12 +47,19 @@ BASINS = {
 }
 #: Next to 3/2 and to the Feller boundary, where single smiles often lie.
 _SMILE_BASIN = Basin(0.05, 1.4, 1.02, 1.0, -4.0, 0.4)
+#: The spot VIX at which a shape is built, and its (VIX/100)². Any would do, as `starts` rescales it.
+_SHAPE_VIX, _SHAPE_VARIANCE = 20, 0.04
 
 
 def starts(space: Space, level: float, *, horizon: float = 0.25, smile: bool = False) -> Floats:
-    """A point in each basin of the space's family, scaled so that its future at `horizon` is `level`.
+    """A point in each basin of the space's family, as [start, coordinate].
 
-    A `smile` is one of many, so b > 0 is left out for it where b < 0 covers the same prices.
+    level: VIX points. Each start is scaled so that this is its future at `horizon`, in years.
+    smile: the fit is of one smile among many, so b > 0 is left out where b < 0 covers the same prices.
+
+    >>> space = Space("3/2", {})
+    >>> [round(vix.future(space.search_model(point), 0.25), 6) for point in starts(space, 18.0)]
+    [18.0, 18.0]
     """
     basins = list(BASINS[space.family])
     if smile and space.family == "4/2":
@@ -64,8 +71,10 @@ def starts(space: Space, level: float, *, horizon: float = 0.25, smile: bool = F
 @cache
 def _shape(basin: Basin, horizon: float) -> tuple[FourTwo, float]:
     """A model of this shape, and its future at `horizon`."""
-    kappa, sigma, ratio, a, b, jumps = basin
-    model = FourTwo(v0=1, kappa=kappa, theta=ratio * sigma**2 / (2 * kappa), sigma=sigma, a=a, b=b)
-    model = scaled_vix(model, 20 * math.sqrt(1 - jumps) / vix.spot(model)).replace(**VIX_JUMP_SIZES)
-    model = model.replace(lambda_=0.04 * jumps / model.replace(lambda_=1.0).jump_vix_variance)
+    kappa, sigma, feller_ratio, a, b, jump_share = basin
+    theta = feller_ratio * sigma**2 / (2 * kappa)
+    diffusion = FourTwo(v0=1, kappa=kappa, theta=theta, sigma=sigma, a=a, b=b)
+    diffusion = scaled_vix(diffusion, _SHAPE_VIX * math.sqrt(1 - jump_share) / vix.spot(diffusion))
+    one_jump_a_year = diffusion.replace(**VIX_JUMP_SIZES, lambda_=1.0)
+    model = one_jump_a_year.replace(lambda_=_SHAPE_VARIANCE * jump_share / one_jump_a_year.jump_vix_variance)
     return with_leverage(model, vix.slope(model)), vix.future(model, horizon)
