@@ -45,11 +45,19 @@ _PROBES = np.array([1e-10, 1e-5])
 _WORST_MOMENT = 0.2
 #: Coefficients this far below f are its rounding: always, and when splitting has failed to shrink them.
 _NOISE, _STUBBORN_NOISE = 3e-15, 1e-7
+#: The rounding error of a panel's integral, as a share of the integral of abs f.
 _ROUNDING = 4e-16
+#: Of splitting and extending. What is unresolved after them shows in the error.
 _MOST_ROUNDS = 48
+#: A ceiling this many times the largest f at the nodes may hide a peak between them.
+_HIDDEN_PEAK = 20
+#: A panel whose whole integral is below this share of the tolerance is dropped, and counted as error.
+_NEGLIGIBLE_SHARE = 0.1
 #: Pairs of a panel and a k that are worked on at once, which bounds the memory.
 _CHUNK = 16_384
+#: The most k of one row in one matrix product.
 _WIDEST_BLOCK = 256
+#: Rows that `in_rows` yields at a time, which bounds the memory of their panels.
 _ROWS = 32
 
 
@@ -116,10 +124,14 @@ def resolve(
 ) -> tuple[Panels, Floats]:
     """Panels for each row, and an estimate, as (row, part), of the error in its integral at any k.
 
-    `first` is the end of each row's first panel and `reach` a guess at where f becomes negligible; beyond
-    its last panel f must fall at least as 1/y². `tolerance`, as (row, part), is for each panel. `order` is
-    odd. Under a ceiling far above f, panels are split down to a half width of `finest`. A row that has
-    used up its `budget` of panels is left as it is, with the error to show for it.
+    first: the end of each row's first panel.
+    reach: a guess at where each f becomes negligible. Beyond its last panel f must fall at least as 1/y².
+    tolerance: as (row, part), the error allowed on each panel.
+    order: the nodes of a panel, an odd number.
+    finest: under a ceiling far above f, panels are split down to this half width.
+    budget: a row that has used this many panels is left as it is, with the error to show for it.
+
+    `integrate` has an example.
     """
     rule = _rule(order)
     offsets = np.concatenate([rule.nodes, _PROBES])
@@ -132,63 +144,78 @@ def resolve(
     error = np.zeros(tolerance.shape)
     kept: list[Panels] = []
     spent = np.zeros(len(first), dtype=np.intp)
-    before = np.full(tolerance[row].shape, np.inf)
+    parent_residue = np.full(tolerance[row].shape, np.inf)
     for rounds in range(1, _MOST_ROUNDS + 1):
         centre, half = (high + low) / 2, (high - low) / 2
         values, carrier, ceiling = integrand(row, centre[:, None] + half[:, None] * offsets)
         turn = _turn(carrier, order)
         coefficients = _expand(values[..., :order], turn, rule)
+
+        # As (panel, part): how large f is, what the expansion leaves out, and what lies beyond the panel.
         moduli = np.abs(values[..., :order])
         size = moduli.max(axis=-1).T
         tail = moduli[..., -order // 4 :].max(axis=-1).T
-        rest = np.abs(coefficients[..., -2:]).sum(axis=-1)
-        allowed = tolerance[row]
+        residue = np.abs(coefficients[..., -2:]).sum(axis=-1)
         if ceiling is not None and finest is not None:
             hidden = np.where(half > finest[row], ceiling.max(axis=-1), 0)
-            rest[:, 0] = np.where(hidden > 20 * size[:, 0], np.maximum(hidden, rest[:, 0]), rest[:, 0])
+            may_hide_a_peak = hidden > _HIDDEN_PEAK * size[:, 0]
+            residue[:, 0] = np.where(may_hide_a_peak, np.maximum(hidden, residue[:, 0]), residue[:, 0])
             tail[:, 0] = np.maximum(tail[:, 0], ceiling[:, order - 1])
-        misfit = _WORST_MOMENT * half[:, None] * rest
+        misfit = _WORST_MOMENT * half[:, None] * residue
         tail *= (high * outermost)[:, None]
 
+        # Which panels to split, and which rows to extend.
+        allowed = tolerance[row]
         spent += np.bincount(row, minlength=len(first))
         may_go_on = (spent[row] < budget) & (rounds < _MOST_ROUNDS)
-        noise = np.where(rest > before / 3, _STUBBORN_NOISE, _NOISE) * size
-        unresolved = ((misfit > allowed) & (rest > noise)).any(axis=1)
+        noise = np.where(residue > parent_residue / 3, _STUBBORN_NOISE, _NOISE) * size
+        unresolved = ((misfit > allowed) & (residue > noise)).any(axis=1)
         split = unresolved & may_go_on
-        # Where they do not converge, all the coefficients that were left out are as large as the last.
-        misfit[unresolved] *= order
         extend = (tail > allowed).any(axis=1) & may_go_on
+
+        # The others are final, and their errors count. Where the coefficients do not converge, all those
+        # that were left out are as large as the last.
+        misfit[unresolved] *= order
         mass = 2 * half[:, None] * size
-        matters = (mass > 0.1 * allowed).any(axis=1)
-        inside = np.where(matters[:, None], misfit + _ROUNDING * mass, mass)
-        np.add.at(error, row, inside * ~split[:, None] + tail * ~extend[:, None])
+        matters = (mass > _NEGLIGIBLE_SHARE * allowed).any(axis=1)
+        panel_error = np.where(matters[:, None], misfit + _ROUNDING * mass, mass)
+        np.add.at(error, row, panel_error * ~split[:, None] + tail * ~extend[:, None])
         keep = matters & ~split
         kept.append(Panels(row[keep], centre[keep], half[keep], turn[keep], coefficients[keep]))
         if not (split.any() or extend.any()):
             break
 
         # Three pieces, not two, and two new panels, not one: a round costs more than a panel does.
-        start, end = low[split, None], high[split, None]
-        cuts = np.where(
-            start > 0,
-            start * (end / np.where(start > 0, start, 1)) ** (np.arange(4) / 3),
-            end * np.array([0, GROWTH**-2, 1 / GROWTH, 1]),
-        )
-        cuts[:, -1:] = end
+        cuts = _thirds(low[split, None], high[split, None])
         beyond = high[extend, None] * GROWTH ** np.arange(3)
         row = np.concatenate([row[split].repeat(3), row[extend].repeat(2)])
         low = np.concatenate([cuts[:, :-1].ravel(), beyond[:, :-1].ravel()])
         high = np.concatenate([cuts[:, 1:].ravel(), beyond[:, 1:].ravel()])
-        before = np.full(tolerance[row].shape, np.inf)
-        before[: 3 * len(cuts)] = rest[split].repeat(3, axis=0)
+        parent_residue = np.full(tolerance[row].shape, np.inf)
+        parent_residue[: 3 * len(cuts)] = residue[split].repeat(3, axis=0)
         outermost = np.zeros(len(row), dtype=bool)
         outermost[3 * len(cuts) + 1 :: 2] = True
+    return _joined(kept), error
 
+
+def _thirds(start: Floats, end: Floats) -> Floats:
+    """The four edges that cut each panel in three: in equal ratios, or from 0 in ratios of `GROWTH`."""
+    cuts = np.where(
+        start > 0,
+        start * (end / np.where(start > 0, start, 1)) ** (np.arange(4) / 3),
+        end * np.array([0, GROWTH**-2, 1 / GROWTH, 1]),
+    )
+    cuts[:, -1:] = end
+    return cuts
+
+
+def _joined(kept: list[Panels]) -> Panels:
+    """The panels of every round as one, sorted by row."""
     if len(kept) == 1:
-        return kept[0], error
+        return kept[0]
     fields = [np.concatenate(field) for field in zip(*kept, strict=True)]
     by_row = np.argsort(fields[0], kind="stable")
-    return Panels(*(field[by_row] for field in fields)), error
+    return Panels(*(field[by_row] for field in fields))
 
 
 def _runs(counts: Indices) -> tuple[Indices, Indices]:
@@ -200,16 +227,27 @@ def _runs(counts: Indices) -> tuple[Indices, Indices]:
 def _turn(values: Complexes, order: int) -> Floats:
     """The angle through which f turns in half a panel, at its rate at the centre."""
     angles = np.angle(values[:, order:] * values[:, order // 2, None].conj())
-    whole = np.rint((angles[:, 0] * (_PROBES[1] / _PROBES[0]) - angles[:, 1]) / (2 * np.pi))
-    return (angles[:, 1] + 2 * np.pi * whole) / _PROBES[1]
+    # The nearer probe gives the rate roughly, which tells how many whole turns the farther one has made.
+    whole_turns = np.rint((angles[:, 0] * (_PROBES[1] / _PROBES[0]) - angles[:, 1]) / (2 * np.pi))
+    return (angles[:, 1] + 2 * np.pi * whole_turns) / _PROBES[1]
 
 
 def _expand(values: Complexes, turn: Floats, rule: _Rule) -> Complexes:
+    """The Legendre coefficients of the values with their rotation taken out, as (panel, part, degree)."""
     return ((values * np.exp(-1j * turn[:, None] * rule.nodes)) @ rule.to_legendre).transpose(1, 0, 2)
 
 
 def integrate(panels: Panels, row: Indices, k: Floats) -> Floats:
-    """Re ∫ f(y) e^(iky) dy for each pair of a row and a k, as (part, pair). `row` must be ascending."""
+    """Re ∫ f(y) e^(iky) dy for each pair of a row and a k, as (part, pair). `row` must be ascending.
+
+    For f = exp(−y) it is 1 / (1 + k²):
+
+    >>> def integrand(row, y):
+    ...     return Sample(np.exp(-y + 0j)[None], carrier=np.ones_like(y, dtype=complex))
+    >>> panels, error = resolve(integrand, np.ones(1), np.full(1, 30.0), np.full((1, 1), 1e-12))
+    >>> integrate(panels, np.zeros(3, dtype=int), np.array([0.0, 1.0, 3.0])).round(9).tolist()
+    [[1.0, 0.5, 0.1]]
+    """
     parts = panels.coefficients.shape[1]
     # Each row's k are laid out in blocks of one width, so that ragged input still makes matrix products.
     counts = np.bincount(row)
@@ -220,6 +258,7 @@ def integrate(panels: Panels, row: Indices, k: Floats) -> Floats:
     grid = np.zeros((len(block_row), width))
     grid.ravel()[slot] = k
 
+    # Each block meets each panel of its row, and their shares add up.
     starts = np.searchsorted(panels.row, np.arange(len(counts) + 1))
     block, place = _runs(np.diff(starts)[block_row])
     panel = starts[block_row[block]] + place
@@ -255,7 +294,7 @@ def _panel_integrals(panels: Panels, k: Floats) -> Floats:
 
 
 def _slow_sums(weights: Floats, omega: Floats, rule: _Rule) -> Floats:
-    """Σ weights[n] jₙ(ω) for abs ω below the switch."""
+    """Σ weights[n] jₙ(ω) for abs ω below the switch, from the Chebyshev series of the jₙ."""
     terms = rule.table.shape[1] // 2
     basis = np.empty((terms, *omega.shape))
     twice = (4 / rule.switch**2) * omega * omega - 2
@@ -269,7 +308,7 @@ def _slow_sums(weights: Floats, omega: Floats, rule: _Rule) -> Floats:
 
 
 def _fast_sums(weights: Floats, omega: Floats) -> Floats:
-    """Σ weights[n] jₙ(ω) for abs ω above the switch."""
+    """Σ weights[n] jₙ(ω) for abs ω above the switch, by the upward recurrence of the jₙ."""
     order = weights.shape[-1]
     bessel = np.empty((order, *omega.shape))
     inverse = 1 / omega
@@ -294,6 +333,9 @@ def in_rows(keys: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Indices, Indices
     """Group a flat array by value, a bounded number of values at a time. A complex key stands for a pair.
 
     Yields the distinct values, the positions that hold one of them, and (ascending) which one each holds.
+
+    >>> [[part.tolist() for part in group] for group in in_rows(np.array([0.5, 0.25, 0.5]))]
+    [[[0.25, 0.5], [1, 0, 2], [0, 1, 1]]]
     """
     order = np.argsort(keys, kind="stable")
     ordered = keys[order]

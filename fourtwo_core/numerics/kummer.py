@@ -40,13 +40,21 @@ _NEAREST_SADDLE = 5.0
 _EARLY_PEAK = 130.0
 #: A window starts this many times √peak before the peak, where the terms are below e^(−40) of it.
 _WINDOW = 10.0
+#: A longer series is refused.
 _MOST_TERMS = 200_000
+#: Terms are summed sixteen at a time between checks for the end.
 _BLOCK = np.arange(16.0)[:, None]
 _ROUNDING = 1e-16
 #: Cancellation is refused when rounding exceeds both this share of the sum and this many times `floor`.
 _LEAST_RELATIVE, _LEAST_ABSOLUTE = 1e-11, 1e5
 #: Stands for ln 0, and stays finite under addition.
 _LOG_ZERO = -1e300
+#: The exponential of a number within ± this neither overflows nor underflows.
+_LARGEST_EXPONENT = 700
+#: From this n on, Stirling's formula gives n! to rounding error.
+_STIRLING_TERM = 16
+#: The peak only places the window, so a rough one will do.
+_NEWTON_STEPS = 8
 
 
 def log_scaled_kummer(a: Complexes, p: Complexes, log_z: Complexes, floor: Floats, z: Complexes) -> Complexes:
@@ -54,10 +62,17 @@ def log_scaled_kummer(a: Complexes, p: Complexes, log_z: Complexes, floor: Float
 
     `log_z` picks the branch of z^p, and holds z where that underflows. The caller does not care about
     errors in H below exp(`floor`), and an H below that may come back as 0.
+
+    M(1, 2, z) = (eᶻ − 1) / z, so at a = p = 1, H = 1 − exp(−z):
+
+    >>> one, z = np.array([1 + 0j]), np.array([2 + 0j])
+    >>> np.exp(log_scaled_kummer(one, one, np.log(z), np.array([-40.0]), z)).real.round(6).tolist()
+    [0.864665]
     """
     # With N = n + ½ the saddle solves N (b − 1 + N) = z (a − 1 + N). It is kept as N − z, as z may be vast.
     total = a + p - 1 + z
     root = np.sqrt(total * total - 4 * z * p)
+    # Of the two forms of a quadratic's root, the one in which nothing cancels.
     plus, minus = root + total, root - total
     stable = np.abs(plus) > np.abs(minus)
     shift = np.where(stable, -2 * z * p / np.where(stable, plus, 1), 0.5 * minus)
@@ -65,25 +80,31 @@ def log_scaled_kummer(a: Complexes, p: Complexes, log_z: Complexes, floor: Float
     size = np.abs(saddle)
 
     result = np.empty(a.shape, dtype=complex)
-    left = np.ones(a.shape, dtype=bool)
+    to_do = np.ones(a.shape, dtype=bool)
     # The curvature at the saddle is that of a Poisson weight, 1/N, times this ratio.
-    alone = np.abs(root) > _SADDLE_CURVATURE * np.abs(total + shift)
+    one_saddle = np.abs(root) > _SADDLE_CURVATURE * np.abs(total + shift)
     near_axis = saddle.real > _SADDLE_COSINE * size
+
+    # First, by quadrature wherever one late saddle lies near the real axis.
     for smallest, nodes, weights in _RULES:
-        (at,) = np.nonzero(left & alone & near_axis & (size >= smallest))
+        (at,) = np.nonzero(to_do & one_saddle & near_axis & (size >= smallest))
         if at.size:
             result[at] = _through_saddle(a[at], p[at], z[at], log_z[at], shift[at], nodes, weights)
-            left[at] = False
-    (at,) = np.nonzero(left)
+            to_do[at] = False
+
+    # Then the rest, term by term.
+    (at,) = np.nonzero(to_do)
     if at.size:
         result[at], failed = _by_terms(a[at], p[at], z[at], log_z[at], floor[at], size[at], near_axis[at])
         at = at[failed]
+
+    # Last, where the terms cancel or are too many: 0 if that will do, else the saddle after all.
     if at.size:
         # Where the two saddles meet they are of one height, so the first tells whether either matters.
         height = _log_term(a[at], p[at], z[at], log_z[at], shift[at]).real + np.log(size[at])
         result[at] = _LOG_ZERO
         at = at[height > floor[at]]
-        if not (alone[at] & (size[at] > _NEAREST_SADDLE)).all():
+        if not (one_saddle[at] & (size[at] > _NEAREST_SADDLE)).all():
             raise AccuracyError("the Kummer function cannot be computed accurately for these parameters")
         result[at] = _through_saddle(a[at], p[at], z[at], log_z[at], shift[at], *_RULES[-1][1:])
     return result
@@ -109,6 +130,7 @@ def _through_saddle(
     nodes: Floats,
     weights: Floats,
 ) -> Complexes:
+    """ln H by Gauss-Hermite quadrature along the path of steepest descent through N = z + shift."""
     saddle = z + shift
     # The term is 1/Γ(N + ½) · Γ(lower + ½)/Γ(upper + ½) times a power of z.
     centres = np.stack([saddle, a - 1 + saddle, a + p - 1 + saddle])
@@ -133,19 +155,21 @@ def _by_terms(
     first = np.zeros(a.shape)
     log_first = p * log_z - z - log_gamma_ratio(a, p)
     negligible, failed = np.zeros((2, len(a)), dtype=bool)
+    # The peak is late if the terms still grow at n = _EARLY_PEAK.
     (late,) = np.nonzero(modulus * np.abs(a + _EARLY_PEAK) > _EARLY_PEAK * np.abs(b + _EARLY_PEAK))
     if late.size:
         peak = _peak(a[late], b[late], modulus[late], np.maximum(guess[late], _EARLY_PEAK))
         first[late] = np.floor(np.maximum(peak - _WINDOW * np.sqrt(peak), 0))
-        at_peak, log_first[late] = (
-            _log_whole_term(a[late], p[late], z[late], log_z[late], n) for n in (np.rint(peak), first[late])
-        )
+        arguments = a[late], p[late], z[late], log_z[late]
+        at_peak = _log_whole_term(*arguments, np.rint(peak))
+        log_first[late] = _log_whole_term(*arguments, first[late])
         height = at_peak.real - floor[late]
         negligible[late] = height + np.log(peak) < 0
         cancels = ~near_axis[late] & (height > np.log(_LEAST_ABSOLUTE / _ROUNDING))
-        failed[late] = (cancels | (2 * _WINDOW * np.sqrt(peak) > _MOST_TERMS)) & ~negligible[late]
+        too_long = 2 * _WINDOW * np.sqrt(peak) > _MOST_TERMS
+        failed[late] = (cancels | too_long) & ~negligible[late]
     # In units of the first term.
-    least = np.exp(np.clip(floor - log_first.real, -700, 700))
+    least = np.exp(np.clip(floor - log_first.real, -_LARGEST_EXPONENT, _LARGEST_EXPONENT))
     total, largest = _sum_from(first, a, b, np.where(negligible | failed, 0, z), least)
     noise = _ROUNDING * largest
     failed |= (noise > _LEAST_RELATIVE * np.abs(total)) & (noise / _LEAST_ABSOLUTE > least)
@@ -155,7 +179,7 @@ def _by_terms(
 
 def _peak(a: Complexes, b: Complexes, modulus: Floats, n: Floats) -> Floats:
     """Where the ratio of successive moduli is 1, by Newton's method in ln n."""
-    for _ in range(8):
+    for _ in range(_NEWTON_STEPS):
         excess = np.log(modulus * np.abs(a + n) / (n * np.abs(b + n)))
         slope = 1 - (n / (a + n)).real + (n / (b + n)).real
         n = n * np.exp(excess / np.maximum(slope, 0.5))
@@ -165,11 +189,11 @@ def _peak(a: Complexes, b: Complexes, modulus: Floats, n: Floats) -> Floats:
 def _log_whole_term(a: Complexes, p: Complexes, z: Complexes, log_z: Complexes, n: Floats) -> Complexes:
     """The log of term n, for a whole n and a z that is not small."""
     modulus = np.abs(z) + 0j
-    middle = np.maximum(n, 16) + 0.5 + 0j
+    middle = np.maximum(n, _STIRLING_TERM) + 0.5 + 0j
     poisson = np.where(
-        n >= 16,
+        n >= _STIRLING_TERM,
         -modulus * entropy(middle / modulus - 1) - 0.5 * log(2 * np.pi * modulus) - stirling_rest(middle),
-        n * log(modulus) - modulus - log_gamma_ratio(np.ones_like(z), np.minimum(n, 16) + 0j),
+        n * log(modulus) - modulus - log_gamma_ratio(np.ones_like(z), np.minimum(n, _STIRLING_TERM) + 0j),
     )
     return poisson + modulus - z + 1j * n * np.angle(z) + p * log_z - log_gamma_ratio(a + n, p)
 
@@ -182,8 +206,9 @@ def _sum_from(n: Floats, a: Complexes, b: Complexes, z: Complexes, least: Floats
     state = np.stack([n + 1, a + n, b + n, z, total])
     for _ in range(_MOST_TERMS // len(_BLOCK)):
         count, upper, lower, z, term = state
+        # Each term's ratio to the one before, and then, by running products, the terms themselves.
         terms = z * (upper + _BLOCK) / ((count + _BLOCK) * (lower + _BLOCK))
-        falling = np.abs(terms[-1])
+        last_ratio = np.abs(terms[-1])
         terms[0] *= term
         for index in range(1, len(_BLOCK)):
             terms[index] *= terms[index - 1]
@@ -193,7 +218,7 @@ def _sum_from(n: Floats, a: Complexes, b: Complexes, z: Complexes, least: Floats
         state[:3] += len(_BLOCK)
         state[4] = terms[-1]
         # Past the peak, what is left is below a geometric series.
-        going = last * falling > (1 - falling) * np.maximum(_ROUNDING * seen, least[live])
+        going = last * last_ratio > (1 - last_ratio) * np.maximum(_ROUNDING * seen, least[live])
         if not going.all():
             live, state = live[going], state[:, going]
             if not live.size:

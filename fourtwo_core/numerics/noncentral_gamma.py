@@ -28,10 +28,18 @@ LOG_STEP = 0.26
 _NEGLIGIBLE = 40.0
 #: Where the rule's double-exponential start has fallen below rounding error.
 _FIRST_NODE = -3.55
+#: Past this mean, a ratio of two densities drowns in rounding, and the saddle point has become exact.
+_NARROW_MEAN = 1e8
 
 
 def log_density(x: Floats, shape: Floats, shift: Floats) -> Floats:
-    """ln of the density at `x`."""
+    """ln of the density at `x`, which is [row, point] and positive. `shape` and `shift` are [row, 1].
+
+    With shape 1 and no shift the density is exp(−x):
+
+    >>> log_density(np.array([[0.5, 2.0]]), np.array([[1.0]]), np.array([[0.0]])).tolist()
+    [[-0.5, -2.0]]
+    """
     order, product = shape - 1, x * shift
     radius = np.sqrt(order**2 + 4 * product)
     near = radius < _SWITCH_RADIUS
@@ -47,10 +55,16 @@ def log_density(x: Floats, shape: Floats, shift: Floats) -> Floats:
 
 
 def shift_score(x: Floats, shape: Floats, shift: Floats, log_at_x: Floats) -> Floats:
-    """∂ ln(density) / ∂ shift, given `log_at_x` = log_density(x, shape, shift)."""
+    """∂ ln(density) / ∂ shift, given `log_at_x` = log_density(x, shape, shift).
+
+    With no shift it is x / shape − 1:
+
+    >>> law = np.array([[3.0]]), np.array([[2.0]]), np.array([[0.0]])
+    >>> shift_score(*law, log_density(*law)).round(9).tolist()
+    [[0.5]]
+    """
     ratio = np.expm1(log_density(x, shape + 1, shift) - log_at_x)
-    # For a narrow law the ratio of densities drowns in rounding, and the saddle point has become exact.
-    narrow = shape + shift > 1e8
+    narrow = shape + shift > _NARROW_MEAN
     if narrow.any():
         return np.where(narrow, 2 * x / (shape + np.sqrt(shape**2 + 4 * x * shift)) - 1, ratio)
     return ratio
@@ -64,25 +78,42 @@ def log_excess(shift: Floats, order: Floats, step: float = LOG_STEP) -> tuple[Fl
         G = E₁(shift)/order + ∫₀¹ exp(−shift·w) (1 − (1 − w)^order) / (order·w) dw.
 
     The trapezoid rule runs in ln s, where w = 1 − exp(−s).
+
+    shift: [row, point], positive. order: [row, 1]. step: of the rule; a longer one is quicker and rougher.
+
+    At order 1, G = E₁(shift) + (1 − exp(−shift)) / shift, which is 0.219384 + 0.632121 at shift 1:
+
+    >>> log_excess(np.array([[1.0]]), np.array([[1.0]]))[0].round(5).tolist()
+    [[0.8515]]
     """
+    s, dw = _excess_rule(shift, order, step)
+    w = -np.expm1(-s)
+    rise = -np.expm1(-order * s)  # 1 − (1 − w)^order
+    weight = dw * rise / order
+    # What multiplies exp(−shift·w) in the integral, in minus its derivative in shift, and in that in order.
+    weights = np.stack([weight / w, weight, (dw * s * (1 - rise) - weight) / (order * w)], axis=1)
+    decay = w[:, :, None] * -shift[:, None, :]
+    # Underflow is slow, and changes nothing.
+    np.exp(np.maximum(decay, -2 * _NEGLIGIBLE, out=decay), out=decay)
+    sums = weights @ decay
+    first_term = expn(1, shift) / order
+    by_log_shift = -shift * sums[:, 1] - np.exp(-shift) / order
+    return sums[:, 0] + first_term, by_log_shift, sums[:, 2] - first_term / order
+
+
+def _excess_rule(shift: Floats, order: Floats, step: float) -> tuple[Floats, Floats]:
+    """Each row's nodes s, and their weights in w. Below the integrand's first feature they crowd to 0."""
     start = 1 / np.maximum(shift.max(axis=1, keepdims=True), order + 1)
     least = shift.min(axis=1, keepdims=True)
     end = np.where(least > 2 * _NEGLIGIBLE, 1.5 * _NEGLIGIBLE / np.maximum(least, 1.0), _NEGLIGIBLE)
     node = np.arange(_FIRST_NODE, math.log((end / start).max()) + step, step)
     squeeze = np.exp(-node)
     s = start * np.exp(node - squeeze)
-    w = -np.expm1(-s)
-    width, rise = (step * (1 + squeeze)) * s * np.exp(-s), -np.expm1(-order * s)
-    weight = width * rise / order
-    weights = np.stack([weight / w, weight, (width * s * (1 - rise) - weight) / (order * w)], axis=1)
-    decay = w[:, :, None] * -shift[:, None, :]
-    # Underflow is slow, and changes nothing.
-    np.exp(np.maximum(decay, -2 * _NEGLIGIBLE, out=decay), out=decay)
-    sums, tail = weights @ decay, expn(1, shift) / order
-    return sums[:, 0] + tail, -shift * sums[:, 1] - np.exp(-shift) / order, sums[:, 2] - tail / order
+    return s, (step * (1 + squeeze)) * s * np.exp(-s)
 
 
 def _series(x: Floats, shape: Floats, shift: Floats, product: Floats) -> Floats:
+    """The log density from the power series of ₀F₁(shape; product), where `product` is x·shift."""
     count = np.arange(_SERIES_TERMS - 1)
     coefficients = np.cumprod(1 / ((count + 1) * (shape + count)), axis=1, dtype=np.float64)
     total = _power_sum(coefficients, product)
@@ -90,8 +121,10 @@ def _series(x: Floats, shape: Floats, shift: Floats, product: Floats) -> Floats:
 
 
 def _debye(x: Floats, order: Floats, shift: Floats, radius: Floats) -> Floats:
+    """The log density from Debye's expansion of the Bessel function I, in powers of 1/`radius`."""
     saddle = 2 * x / (order + radius)
     gap = saddle - 1
+    # Dividing by this keeps the powers of a large order from overflowing.
     scale = np.maximum(np.abs(order), 1.0)
     count = np.arange(_DEBYE_ORDER + 1)
     powers = (scale**-count)[:, :, None] * ((order / scale) ** (2 * count))[:, None, :]

@@ -26,6 +26,14 @@ class PanelRule(NamedTuple):
 
 @cache
 def panel_rule(size: int, samples: int) -> PanelRule:
+    """The rule with `size` nodes, whose `resample` gives `samples` points.
+
+    The integral of x² over [0, 1], and its value at 1:
+
+    >>> rule = panel_rule(4, 8)
+    >>> round(float(rule.nodes**2 @ rule.weights), 12), round(float(rule.nodes**2 @ rule.end), 12)
+    (0.333333333333, 1.0)
+    """
     nodes, weights = legendre.leggauss(size)
     to_chebyshev = np.linalg.inv(chebyshev.chebvander(nodes, size - 1))
     values = (chebyshev.chebvander(np.linspace(-1, 1, samples + 1), size - 1) @ to_chebyshev).T
@@ -40,19 +48,29 @@ def panel_rule(size: int, samples: int) -> PanelRule:
 
 
 def chebyshev_basis(position: Floats, size: int) -> Floats:
-    """T₀ … T_{size−1} at positions in [0, 1], along a new first axis."""
+    """T₀ … T_{size−1} at positions in [0, 1], which stands for their usual [−1, 1], on a new first axis.
+
+    >>> chebyshev_basis(np.array([0.75]), 3).tolist()
+    [[1.0], [0.5], [-0.5]]
+    """
     basis = np.empty((size, *position.shape))
     basis[0] = 1.0
     basis[1] = 2 * position - 1
-    twice = 2 * basis[1]
+    twice_x = 2 * basis[1]
     for k in range(2, size):
-        np.multiply(twice, basis[k - 1], out=basis[k])
+        np.multiply(twice_x, basis[k - 1], out=basis[k])
         basis[k] -= basis[k - 2]
     return basis
 
 
 def split_worst(edges: Floats, errors: Floats, count: int) -> Floats:
-    """Halve the `count` panels with the largest errors in each row, so that rows keep one length."""
+    """Halve the `count` panels with the largest errors in each row, so that rows keep one length.
+
+    edges: [row, edge], ascending. errors: [row, panel].
+
+    >>> split_worst(np.array([[0.0, 1.0, 2.0]]), np.array([[1e-9, 1e-3]]), 1).tolist()
+    [[0.0, 1.0, 1.5, 2.0]]
+    """
     worst = np.argsort(errors, axis=1)[:, -count:]
     middles = np.take_along_axis(edges[:, :-1] + edges[:, 1:], worst, axis=1) / 2
     return np.sort(np.concatenate([edges, middles], axis=1), axis=1)

@@ -1,3 +1,5 @@
+"""Against mpmath. Each method is good to about 1e-14; the bar of 1e-12 allows for rounding in a large log."""
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -25,6 +27,7 @@ def test_sweep_of_the_arguments_that_pricing_uses(monkeypatch):
 
     def watched(a, p, log_z, floor, z):
         result = log_scaled_kummer(a, p, log_z, floor, z)
+        # Beyond these sizes mpmath's series is too slow to serve as the truth.
         within_reach = (np.abs(z) < 2000) & (np.abs(z) > 1e-200) & (np.abs(a) < 1e5)
         # Any point, and the hard ones: where z is far from the real axis, and more so where that matters.
         turned = within_reach & (z.real < 0.5 * np.abs(z)) & (np.abs(z) > 8)
@@ -48,10 +51,12 @@ def test_sweep_of_the_arguments_that_pricing_uses(monkeypatch):
             unit = max(truth.real, floor - exponent.NEGLIGIBLE)
             found = mp.exp(mp.mpc(max(result.real, -1e9), result.imag) - unit)
             errors.append(float(abs(found - mp.exp(truth - unit))))
-    assert len(errors) > 400
+    assert len(errors) > 400  # Or the sweep has stopped seeing what pricing asks for.
+    # Ten times the 1e-9 of the nearest saddle that is ever used.
     assert report(f"Kummer against mpmath (median {np.median(errors):.0e})", errors) < 1e-8
 
 
+# The method changes at saddles of 80 and of 2,500, and at a peak of 130.
 @pytest.mark.parametrize("z", [1e-8, 0.3, 20, 79, 81 + 3j, 140, 2400 - 50j, 2600, 1e4 + 300j])
 @pytest.mark.parametrize(
     ("a", "p"), [(1.01, 1e-9), (0.2, 0.7), (4 + 3j, 2 - 5j), (300, 40 + 25j), (3.5, -2.5)]
@@ -73,6 +78,7 @@ def test_parameters_beyond_any_series(scale):
 
 
 def test_terms_that_cancel_by_hundreds_of_digits():
+    # Logs of the order of 1e4 are added, and their rounding sets the bar.
     a, p, z = 1500 + 1500j, 1498 + 1500j, 200 - 900j
     with mp.workdps(30):
         assert abs(mp.exp(ours(a, p, z) - by_series(a, p, z, mp.log(z))) - 1) < 1e-10
@@ -86,6 +92,8 @@ def test_two_saddles_that_meet_are_refused():
 
 
 def test_gamma_ratio_keeps_its_digits_at_every_size():
+    # 14.9 and 15.6 lie either side of the size at which Stirling's formula is used directly. The bar is
+    # the rounding of the sixteen factors that lift a small a, and of the result itself.
     a = np.array([1e-3, 0.7 + 30j, 14.9, 15.6 - 2j, 1e3 + 1e3j, 1e15, 1e40])
     for p in (1e-10, 0.4 + 2j, 50 - 20j):
         with mp.workdps(70):

@@ -8,6 +8,7 @@ WIDE = np.full(2, -5.0), np.full(2, 5.0)
 
 
 def rosenbrock(points, _=None):
+    """Rosenbrock's valley as two residuals, with their Jacobian. Both are 0 at (1, 1), and only there."""
     x, y = points.T
     one = np.ones_like(x)
     return np.array([10 * (y - x**2), 1 - x]).T, np.array([[-20 * x, 10 * one], [-one, 0 * one]]).transpose(
@@ -18,10 +19,13 @@ def rosenbrock(points, _=None):
 def test_every_start_reaches_the_end_of_a_curved_valley():
     starts = np.random.default_rng(0).uniform(-3, 3, (20, 2))
     found = minimise(rosenbrock, starts, *WIDE, steps=100, tolerance=1e-12, exact=1e-20)
+    # A cost of 1e-20 leaves residuals of 1e-10; the bar is loose, to allow for the other ways to stop.
     assert found.point == pytest.approx(1, abs=1e-7)
 
 
 def test_a_wall_and_a_robust_loss_give_scipys_answer():
+    # The wall at y = 1.5 shuts out (1, 1). scipy starts next to the answer, and stops at its default 1e-8
+    # of the cost, which fixes the point only to about the root of that.
     lower, upper = np.array([-5.0, 1.5]), np.array([5.0, 5.0])
     found = minimise(
         rosenbrock, np.full((1, 2), 2.0), lower, upper, steps=99, tolerance=1e-14, loss=soft_l1(0.1)

@@ -1,3 +1,9 @@
+"""The paper's estimation, on chains that a known model priced, so that the right error is 0.
+
+The bars on ARPE, 1e-4 and 1e-3, leave room for where the search stops. 16.22 is the spot VIX of the paper's
+day, 13 March 2014, which `PAPER` gives.
+"""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -39,15 +45,18 @@ def test_the_spot_is_met_when_a_held_value_forbids_scaling():
 
 
 def test_held_jumps_that_alone_pass_the_spot_are_refused():
+    """Five jumps a year of the usual size make a VIX of 39 on their own."""
     with pytest.raises(DomainError, match=r"vix 16\.22 is below .* the held values"):
         calibrate(at_spot(PAPER), model="heston", method="paper", hold={"lambda": 5})
 
 
 def test_the_feller_condition_is_kept_for_heston_too():
+    """The model behind these quotes breaks it."""
     assert calibrate(at_spot(model_of(PRICES[6])), model="heston", method="paper").model.feller_margin > 0
 
 
 def test_the_expected_vix_is_the_root_mean_square_of_the_priced_law():
+    """E[VIX²] = 2 ∫ call(K) dK. The trapezoid rule, in steps of 0.01, sets the bar."""
     strikes = np.linspace(0, 300, 30_001)
     mean_square = 2 * np.trapezoid(vix.call(PAPER, strikes, 0.4), strikes)
     assert expected_vix(PAPER, np.array([0, 0.4])) == pytest.approx([16.22, np.sqrt(mean_square)], rel=1e-6)
@@ -56,7 +65,7 @@ def test_the_expected_vix_is_the_root_mean_square_of_the_priced_law():
 def test_stage_1_fits_the_year_up_to_the_date_and_no_later():
     days = pd.bdate_range("2013-03-14", "2014-06-30")
     history = pd.Series(expected_vix(PAPER, np.asarray((days - days[0]).days) / 365), days)
-    history["2014-03-14":] = 80.0
+    history["2014-03-14":] = 80.0  # So far off that one such close would spoil the fit.
     fit = calibrate(at_spot(PAPER, date="2014-03-13"), method="paper", history=history)
     assert fit.history_arpe < 1e-3
     with pytest.raises(InputError, match="history has 0 closes"):
@@ -72,7 +81,7 @@ def test_the_bands_count_the_calls_of_1_50_or_more_by_log_moneyness():
     assert table.loc["(-0.1, 0.1)"].tolist() == pytest.approx(
         [len(near), (near.error / near.market).abs().mean()]
     )
-    assert table.loc["futures", "count"] == 5
+    assert table.loc["futures", "count"] == len(quotes.forwards)
 
 
 def test_another_day_keeps_the_branch():
@@ -81,11 +90,13 @@ def test_another_day_keeps_the_branch():
 
 
 def test_14_august_2023_in_sample_and_on_the_next_day(market):
+    """The spots are Cboe's closes of the two days."""
     today, tomorrow = (
         read_quotes(market / f"daily/vixvol_202308{day}.csv", spot=spot)
         for day, spot in ((14, 14.82), (15, 16.46))
     )
     table = compare(today, next_quotes=tomorrow)
+    # Ceilings against a worse fit, not outside truths.
     assert table.loc["OPTARPE", "4/2"] <= 0.06
     assert table.loc["next OPTARPE", "4/2"] <= 0.09
     # An independent run of the paper's protocol gave these for Black on the spot.
