@@ -16,17 +16,30 @@ from fourtwo_core.models.constant import FourTwo
 
 if TYPE_CHECKING:
     from fourtwo_core.backtesting.run import backtest
-    from fourtwo_core.calibration import Calibration, calibrate, compare, error_table, fit_table, on_day
+    from fourtwo_core.blocks import Block, read_block, write_block
+    from fourtwo_core.calibration import (
+        Calibration,
+        calibrate,
+        compare,
+        curve_table,
+        error_table,
+        fit_table,
+        on_day,
+        smile_table,
+    )
     from fourtwo_core.market.history import read_history
     from fourtwo_core.market.quotes import Quotes, read_quotes
     from fourtwo_core.market.time.calendar import vix_expiry
     from fourtwo_core.models.per_expiry import PerExpiry, Smile
+    from fourtwo_core.models.term import TermModel
+    from fourtwo_core.portfolio.positions import Position, risk, scenarios
     from fourtwo_core.pricing import black, cir, index, variance, vix
     from fourtwo_core.pricing.transform import transform
     from fourtwo_core.simulation import simulate, simulate_paths, validate
 
 __all__ = [
     "AccuracyError",
+    "Block",
     "Calibration",
     "DomainError",
     "FourTwo",
@@ -34,31 +47,51 @@ __all__ = [
     "InputError",
     "NotAvailableError",
     "PerExpiry",
+    "Position",
     "Quotes",
     "Smile",
+    "TermModel",
     "backtest",
     "black",
     "calibrate",
     "cir",
     "compare",
+    "curve_table",
     "error_table",
     "fit_table",
     "index",
     "on_day",
+    "read_block",
     "read_history",
     "read_quotes",
+    "risk",
+    "scenarios",
     "simulate",
     "simulate_paths",
+    "smile_table",
     "transform",
     "validate",
     "variance",
     "vix",
     "vix_expiry",
+    "write_block",
 ]
 
 _MODULES = ("black", "cir", "index", "variance", "vix")
 _HOMES = {
-    "calibration": ("Calibration", "calibrate", "compare", "error_table", "fit_table", "on_day"),
+    "calibration": (
+        "Calibration",
+        "calibrate",
+        "compare",
+        "error_table",
+        "fit_table",
+        "on_day",
+        "curve_table",
+        "smile_table",
+    ),
+    "blocks": ("Block", "read_block", "write_block"),
+    "models.term": ("TermModel",),
+    "portfolio.positions": ("Position", "risk", "scenarios"),
     "market.time.calendar": ("vix_expiry",),
     "market.history": ("read_history",),
     "market.quotes": ("Quotes", "read_quotes"),

@@ -28,7 +28,7 @@ from fourtwo_core.calibration.targets import usable
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry
+from fourtwo_core.models.interface import Model
 
 #: Of the saved files. `read_saved` must go on reading every format that was released.
 FORMAT = 1
@@ -87,9 +87,9 @@ def run(task: Task) -> Result:
     return result | {"models": [{"expiry": expiry, **model.to_dict()} for expiry, model in pairs]}
 
 
-def errors_of(model: FourTwo | PerExpiry, quotes: Quotes) -> dict[str, float | None]:
+def errors_of(model: Model, quotes: Quotes) -> dict[str, float | None]:
     """Over every usable quote, whichever of them the method fits."""
-    futures = futures_arpe(model, quotes) if isinstance(model, FourTwo) else None
+    futures = futures_arpe(model, quotes) if model.has_dynamics else None
     return dataclasses.asdict(score(quotes, fit_table(model, quotes), usable(quotes), futures))
 
 
@@ -153,7 +153,7 @@ class Store:
         return self.folder / f"{task.day.date}-{task.key[:24]}.json"
 
 
-def _dated(expiries: tuple[dt.date | None, ...], model: PerExpiry) -> list[tuple[Any, FourTwo]]:
+def _dated(expiries: tuple[dt.date | None, ...], model: Any) -> list[tuple[Any, FourTwo]]:
     return [(day and day.isoformat(), smile.model) for day, smile in zip(expiries, model.smiles, strict=True)]
 
 

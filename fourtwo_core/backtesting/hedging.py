@@ -10,8 +10,7 @@ from fourtwo_core.checks import MAX_VIX_YEARS, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.market.time.expiries import DAYS_A_YEAR
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry
+from fourtwo_core.models.interface import Model
 from fourtwo_core.pricing import black, vix
 
 __all__ = ["black_deltas", "hedgeable", "model_deltas", "overnight"]
@@ -30,14 +29,14 @@ def hedgeable(quotes: Quotes) -> pd.DataFrame:
     return table[live & (table["status"] == "ok")]
 
 
-def model_deltas(model: FourTwo | PerExpiry, quotes: Quotes) -> Floats:
+def model_deltas(model: Model, quotes: Quotes) -> Floats:
     """For each `hedgeable` option, the futures that offset a move in v0, at the market's future.
 
     It is NaN at an expiry that a per-expiry fit left out.
     """
     options = hedgeable(quotes)
     strike, years, forward = (options[name].to_numpy(dtype=float) for name in ("strike", "years", "forward"))
-    fitted = np.array([isinstance(model, FourTwo) or bool(model.find(time)) for time in years], dtype=bool)
+    fitted = np.array([model.covers(time) for time in years], dtype=bool)
     deltas = np.full(len(options), np.nan)
     if fitted.any():
         kind = options["type"].to_numpy(dtype=str)[fitted]

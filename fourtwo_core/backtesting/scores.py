@@ -10,7 +10,6 @@ import pandas as pd
 from fourtwo_core.backtesting import hedging
 from fourtwo_core.backtesting.days import Day
 from fourtwo_core.backtesting.fits import Result, errors_of, models_of
-from fourtwo_core.calibration import on_day
 from fourtwo_core.checks import MAX_VIX_YEARS
 from fourtwo_core.errors import FourTwoError, NotAvailableError
 from fourtwo_core.models.constant import FourTwo
@@ -51,7 +50,7 @@ def _at_spot(name: str, model: FourTwo, day: Day, note: Callable[[str, str], Non
     reached = within_reach(model, spot)
     if reached > spot:
         note(day.file, f"the VIX, {spot:.2f}, is below {reached:.2f}, the lowest of {name}, which is used")
-    return on_day(model, reached)
+    return model.at_spot(reached)
 
 
 def _at_futures(models: Mapping[dt.date | None, FourTwo], day: Day, surface: bool) -> PerExpiry:

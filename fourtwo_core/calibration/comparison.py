@@ -10,7 +10,6 @@ from fourtwo_core.calibration.scoring.tables import (
     band_errors,
     fit_table,
     futures_arpe,
-    on_day,
     root_mean_square,
 )
 from fourtwo_core.calibration.search.basins import FAMILY_NAMES, Progress
@@ -19,7 +18,6 @@ from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.models.constant import PARAMETERS
-from fourtwo_core.models.per_expiry import one_model
 from fourtwo_core.models.vix_spot import within_reach
 from fourtwo_core.pricing import black, vix
 
@@ -41,8 +39,14 @@ def compare(
 ) -> pd.DataFrame:
     """A column for each model and a row for each figure; NaN does not apply. Black's vol is its `sigma`.
 
-    Errors are over the calls of 1.50 or more. The "next" rows keep the parameters and back v0 out of the next
-    day's VIX. Where that is below a model's lowest VIX the lowest is used, which the row "next vix" shows.
+    Errors are over the calls of 1.50 or more. The "next" rows keep the parameters, and move v0 by the change
+    in the spot VIX. Where a model cannot fall so far its lowest VIX is used, which the row "next vix" shows.
+    The other arguments are those of `calibrate`.
+
+    >>> from fourtwo_core import read_quotes
+    >>> from fourtwo_core.market.sample import sample_chain
+    >>> compare(read_quotes(sample_chain())).columns.tolist()
+    ['4/2', '3/2', 'Heston', 'Black']
     """
     spot = _spot(quotes, "quotes")
     next_spot = None if next_quotes is None else _spot(next_quotes, "next_quotes")
@@ -50,13 +54,18 @@ def compare(
     for family, name in FAMILY_NAMES.items():
         held = {label: value for label, value in (hold or {}).items() if label != _ABSENT[family]}
         fit = calibrate(quotes, model=family, method=method, hold=held, history=history, progress=progress)
-        model = one_model(fit.model, "the comparison")
-        column = columns[name] = {**model.to_dict(), "vix": vix.spot(model), "VIXARPE": fit.history_arpe}
+        model = fit.model
+        column = columns[name] = {
+            label: values[0] for label, values in model.rows().items() if label != "branch"
+        }
+        column["VIXARPE"] = fit.history_arpe
         price = fit_table(model, quotes)["model"].to_numpy(dtype=float)
         column |= _figures("", quotes, price, futures_arpe(model, quotes))
         if next_quotes is not None and next_spot is not None:
-            column["next vix"] = reached = within_reach(model, next_spot)
-            model = on_day(model, reached)
+            gap = vix.spot(model) - spot
+            reached = within_reach(model, next_spot + gap)
+            column["next vix"] = next_spot if reached == next_spot + gap else reached - gap
+            model = model.at_spot(reached)
             price = fit_table(model, next_quotes)["model"].to_numpy(dtype=float)
             column |= _figures("next ", next_quotes, price, futures_arpe(model, next_quotes))
     vol = black_vol(quotes, spot)

@@ -4,47 +4,27 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
+from fourtwo_core import checks
+from fourtwo_core.blocks import layout
+from fourtwo_core.blocks.block import Block
 from fourtwo_core.calibration.scoring.tables import FitErrors
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry
+from fourtwo_core.errors import DomainError
+from fourtwo_core.models.interface import Model
+from fourtwo_core.pricing import vix
 
 Diagnostic: TypeAlias = str | float | tuple[float | None, ...] | None
 
 #: Sheets store these labels, so they may be added to but never renamed.
-DIAGNOSTIC_LABELS = (
-    "model",
-    "fit",
-    "method",
-    "quotes_used",
-    "arpe",
-    "rmse",
-    "put_rmse",
-    "inside",
-    "vol_rmse",
-    "futures_arpe",
-    "index_quotes_used",
-    "index_rmse",
-    "index_inside",
-    "index_vol_rmse",
-    "history_arpe",
-    "smile_quotes",
-    "smile_rmse",
-    "smile_inside",
-    "objective",
-    "held",
-    "at_bound",
-    "stop_reason",
-    "rate_source",
-    "forward_source",
-    "notes",
-)
+DIAGNOSTIC_LABELS = (*layout.DIAGNOSTIC_LABELS, *layout.LATER_DIAGNOSTICS, *layout.PERIOD_DIAGNOSTICS)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration:
     """A fitted model, always admissible, with its diagnostics."""
 
-    model: FourTwo | PerExpiry
+    model: Model
     #: "4/2", "3/2" or "heston".
     family: str
     fit: str
@@ -59,7 +39,7 @@ class Calibration:
     index_errors: FitErrors | None = None
     #: The paper's VIXARPE, from stage 1.
     history_arpe: float | None = None
-    #: For each smile of a per-expiry fit: its settlement date if known, and its errors.
+    #: For each smile, or each period of a term fit: its VIX settlement date if known, and its errors.
     expiries: tuple[dt.date | None, ...] = ()
     smile_errors: tuple[FitErrors, ...] = ()
     #: The minimised sum. It compares fits of the same quotes by the same method, and nothing else.
@@ -69,6 +49,17 @@ class Calibration:
     held: tuple[str, ...]
     at_bound: tuple[str, ...]
     notes: tuple[str, ...]
+    #: "good" (fit to mark with), "rough" (for relative value) or "poor". The first note gives the reason.
+    quality: str | None = None
+    #: The market's spot VIX, in points, if it was known.
+    market_vix: float | None = None
+    #: In points: the root mean square of what the smile map adds to the bare model's prices.
+    map_size: float | None = None
+
+    @property
+    def block(self) -> Block:
+        """The model with its date, rate and spot, as `read_block` gives them."""
+        return Block(self.model, self.date, self.rate, calibrated=True, market_vix=self.market_vix)
 
     def diagnostics(self) -> dict[str, Diagnostic]:
         """A value for each of `DIAGNOSTIC_LABELS`: a tuple has one for each smile; None does not apply."""
@@ -86,4 +77,18 @@ class Calibration:
             values["smile_quotes"] = tuple(float(errors.count) for errors in self.smile_errors)
             values["smile_rmse"] = tuple(errors.rmse for errors in self.smile_errors)
             values["smile_inside"] = tuple(errors.inside for errors in self.smile_errors)
+        values |= _period_figures(self.model)
         return {label: values.get(label, getattr(self, label, None)) for label in DIAGNOSTIC_LABELS}
+
+
+def _period_figures(model: Model) -> dict[str, Diagnostic]:
+    """For each period that has an end: its mean variance, and the beta of the future that expires with it."""
+    if not model.has_dynamics or not np.isfinite((dynamics := model.dynamics("its periods")).until).all():
+        return {}
+    ends = np.array(dynamics.until)
+    variance = np.diff(dynamics.vix_variance(ends), prepend=0.0) / np.diff(ends, prepend=0.0)
+    try:
+        betas = vix.beta(model, ends[ends <= checks.MAX_VIX_YEARS]).tolist()
+    except DomainError:
+        betas = [None]
+    return {"forward_variance": tuple(variance.tolist()), "future_beta": tuple(betas or [None])}

@@ -1,14 +1,17 @@
 """The quotes that a fit aims at, as plain arrays with their weights."""
 
+import datetime as dt
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from fourtwo_core import checks
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.models.interface import Model
 from fourtwo_core.pricing import black
 
 #: Points. The paper leaves out cheaper calls, and ARPE is over the same calls for every method.
@@ -86,6 +89,11 @@ def usable(quotes: Quotes) -> Bools:
     return np.asarray(quotes.table["status"].to_numpy() == "ok")
 
 
+def to_mark(model: Model | type[Model], quotes: Quotes) -> Quotes:
+    """The quotes as this kind of model sees them: with those in their last days, if it marks them."""
+    return quotes.to_last_day() if model.marks_last_days else quotes
+
+
 def least_price(quotes: Quotes) -> float:
     return LEAST_PRICE if quotes.min_price is None else quotes.min_price
 
@@ -157,16 +165,33 @@ def vix_targets(quotes: Quotes, chosen: Bools | None = None, *, by_spread: bool 
     return targets.keep(np.lexsort((targets.is_call, strike, years)))
 
 
-def known_futures(quotes: Quotes) -> dict[float, tuple[float, float]]:
-    """Years → (price, half spread) of each future that is given, and of each usable expiry's forward."""
+def known_futures(quotes: Quotes, *, every_expiry: bool = False) -> dict[float, tuple[float, float]]:
+    """Years → (price, half spread) of each future that is given, and of each usable expiry's forward.
+
+    With `every_expiry`, the forwards of expiries with no usable quote count too.
+    """
     with_options = set(quotes.table["years"].to_numpy(dtype=float)[usable(quotes)].tolist())
     columns = (quotes.forwards[name].tolist() for name in ("years", "forward", "error"))
     known = {
         years: (forward, error if error >= 0 else 0.0)
         for years, forward, error in zip(*columns, strict=True)
-        if forward > 0 and years in with_options
+        if forward > 0 and (every_expiry or years in with_options)
     }
     for years, price in zip(quotes.futures["years"].tolist(), quotes.futures["price"].tolist(), strict=True):
         if 0 < years <= checks.MAX_VIX_YEARS and all(abs(years - other) > 1e-9 for other in known):
             known[years] = (price, 0.0)
     return known
+
+
+def expiry_dates(quotes: Quotes) -> dict[float, dt.date | None]:
+    """By years to run, the date of each expiry that has options or a future; None where it has none."""
+    return {
+        years: None if pd.isna(date) else date.date()
+        for frame in (quotes.futures, quotes.forwards)
+        for years, date in zip(frame["years"].tolist(), frame["expiry"].tolist(), strict=True)
+    }
+
+
+def expiry_name(quotes: Quotes, years: float) -> str:
+    day = expiry_dates(quotes).get(years)
+    return f"{years * 365:.4g} days" if day is None else day.isoformat()

@@ -5,7 +5,7 @@ With a and b both nonzero the VIX is U-shaped in V: there is a lowest VIX, and a
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,12 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import LARGEST, SMALLEST_V0, FourTwo
+from fourtwo_core.models.dynamics import HORIZON
+from fourtwo_core.models.interface import Model, dynamics_of
 from fourtwo_core.models.mean_variance import VarianceMap, mean_variance, variance_map
-from fourtwo_core.models.per_expiry import PerExpiry, one_model
 from fourtwo_core.numerics.roots import rising_root
 
-#: The VIX looks 30 calendar days ahead.
-HORIZON = 30 / 365
+AnyModel = TypeVar("AnyModel", bound=Model)
 
 _LOG_SMALLEST = math.log(SMALLEST_V0) + 1e-9
 _LOG_LARGEST = math.log(LARGEST) - 1e-9
@@ -34,63 +34,90 @@ class States(NamedTuple):
     high: float | None
 
 
-def spot(model: FourTwo | PerExpiry) -> float:
+def spot(model: Model) -> float:
     """The model's VIX today, in points.
 
     >>> round(spot(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5)), 10)
     20.0
     """
-    model = one_model(model, "the spot VIX")
-    return level(model, model.v0)
+    today = _today(model, "the spot VIX")
+    return level(today, today.v0)
 
 
-def level(model: FourTwo, v: ArrayLike) -> Values:
-    """The VIX when V is `v`."""
-    model = one_model(model, "the VIX at a given V")
-    variance = mean_variance(model, checks.non_negative("v", v), HORIZON)
-    return checks.result(100 * np.sqrt(variance + model.jump_vix_variance))
+def level(model: Model, v: ArrayLike) -> Values:
+    """Today's VIX, in points, if V were `v`.
+
+    >>> level(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), [0.04, 0.09]).round(2).tolist()
+    [20.0, 29.34]
+    """
+    today = _today(model, "the VIX at a given V")
+    variance = mean_variance(today, checks.non_negative("v", v), HORIZON)
+    return checks.result(100 * np.sqrt(variance + today.jump_vix_variance))
 
 
-def slope(model: FourTwo) -> float:
-    """The derivative of the spot VIX in v0."""
-    model = one_model(model, "the spot VIX")
-    mapping = _map(model)
-    change = mapping.slope if model.b == 0 else mapping(np.array([[model.v0]]))[1] / model.v0
-    if (vix := spot(model)) == 0:
+def slope(model: Model) -> float:
+    """The derivative of the spot VIX in v0, in points for a unit of V.
+
+    >>> round(slope(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5)), 1)
+    230.5
+    """
+    today = _today(model, "the spot VIX")
+    mapping = _map(today)
+    change = mapping.slope if today.b == 0 else mapping(np.array([[today.v0]]))[1] / today.v0
+    if (vix := spot(today)) == 0:
         raise DomainError("the spot VIX is 0 with these parameters, where it has no slope")
     return 5000 * change.item() / vix
 
 
-def lowest(model: FourTwo | PerExpiry) -> float:
-    """The greatest number that the VIX can never fall below."""
-    model = one_model(model, "the lowest VIX")
-    if model.a == 0:
-        return 100 * math.sqrt(model.jump_vix_variance)
-    return level(model, 0.0 if model.b == 0 else math.exp(_log_bottom(model)))
+def lowest(model: Model) -> float:
+    """The greatest number of points that today's VIX is not below, whatever V is.
+
+    >>> round(lowest(FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015)), 2)
+    22.22
+    """
+    today = _today(model, "the lowest VIX")
+    if today.a == 0:
+        return 100 * math.sqrt(today.jump_vix_variance)
+    return level(today, 0.0 if today.b == 0 else math.exp(_log_bottom(today)))
 
 
-def within_reach(model: FourTwo, vix: float) -> float:
+def within_reach(model: Model, vix: float) -> float:
     """`vix`, or if that is too low, the nearest VIX that still has a root on each branch."""
     return max(vix, lowest(model) * (1 + 1e-9))
 
 
-def long_run(model: FourTwo | PerExpiry) -> float:
-    """The root of the mean of VIX² in the long run. Far futures lie below it, by convexity."""
-    model = one_model(model, "the long-run VIX")
-    variance = model.a**2 * model.theta + 2 * model.a * model.b
-    if model.b != 0:
-        variance += model.b**2 * 2 * model.kappa / model.feller_margin
-    return 100 * math.sqrt(max(variance, 0.0) + model.jump_vix_variance)
+def long_run(model: Model) -> float:
+    """The root of the mean of VIX² in the long run, in points. Far futures lie below it, by convexity.
+
+    >>> round(long_run(FourTwo(v0=0.09, kappa=2.0, theta=0.04, sigma=0.5)), 10)
+    20.0
+    """
+    dynamics = dynamics_of(model, "the long-run VIX")
+    last, _ = dynamics.vix_model(max(dynamics.until[:-1], default=0.0))
+    variance = last.a**2 * last.theta + 2 * last.a * last.b
+    if last.b != 0:
+        variance += last.b**2 * 2 * last.kappa / last.feller_margin
+    return 100 * math.sqrt(max(variance, 0.0) + last.jump_vix_variance)
 
 
-def branch(model: FourTwo) -> str:
-    """ "low" if v0 is the smaller of two states with the same VIX, else "high"."""
-    return "low" if model.a != 0 and model.b != 0 and slope(model) < 0 else "high"
+def branch(model: Model) -> str:
+    """Which of two states with the same VIX v0 is: "low" or "high". With only one, it is "high".
+
+    >>> branch(FourTwo(v0=0.01, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015))
+    'low'
+    """
+    today = _today(model, "the spot VIX")
+    return "low" if today.a != 0 and today.b != 0 and slope(today) < 0 else "high"
 
 
-def states(model: FourTwo | PerExpiry, vix: float) -> States:
-    """Both values of v0 that give this spot VIX; the model's own v0 is ignored."""
-    model = one_model(model, "backing v0 out of the spot VIX")
+def states(model: Model, vix: float) -> States:
+    """Both values of v0 that give the spot `vix`, in points. The model's own v0 is ignored.
+
+    >>> roots = states(FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015), 25.0)
+    >>> round(roots.low, 4), round(roots.high, 4)
+    (0.0039, 0.0537)
+    """
+    model = _today(model, "backing v0 out of the spot VIX")
     vix = float(checks.positive("vix", vix))
     floor = lowest(model)
     if vix < floor * (1 - _ROUNDING) or (model.a == 0 and vix <= floor):
@@ -114,17 +141,27 @@ def states(model: FourTwo | PerExpiry, vix: float) -> States:
     return States(None if low is None else math.exp(low), None if high is None else math.exp(high))
 
 
-def with_spot(model: FourTwo, vix: float, branch: str = "high") -> FourTwo:
-    """`model` with v0 backed out of the spot VIX. `branch` chooses where there are two roots."""
+def with_spot(model: AnyModel, vix: float, branch: str = "high") -> AnyModel:
+    """`model` with v0 backed out of the spot `vix`, in points. `branch` chooses where there are two roots.
+
+    >>> round(spot(with_spot(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), 28.0)), 10)
+    28.0
+    """
     if branch not in ("high", "low"):
         raise InputError(f"branch must be high or low; got {branch!r:.60}")
-    roots = states(model, vix)
-    v0 = roots.low if model.a == 0 or (branch == "low" and model.b != 0) else roots.high
+    today = _today(model, "backing v0 out of the spot VIX")
+    roots = states(today, vix)
+    v0 = roots.low if today.a == 0 or (branch == "low" and today.b != 0) else roots.high
     if v0 is None:
         raise DomainError(
             f"no v0 between {SMALLEST_V0:g} and {LARGEST:g} gives vix {vix:.10g} on the {branch} branch"
         )
-    return model.replace(v0=v0)
+    return model.with_state(v0)
+
+
+def _today(model: Model, purpose: str) -> FourTwo:
+    """The constant model whose VIX today is the same function of V."""
+    return dynamics_of(model, purpose).vix_model(0.0)[0]
 
 
 def _map(model: FourTwo) -> VarianceMap:

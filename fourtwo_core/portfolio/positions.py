@@ -12,8 +12,9 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry, one_model
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.pricing import black, vix
+from fourtwo_core.pricing.vix import marking
 
 __all__ = ["FUTURE_MULTIPLIER", "OPTION_MULTIPLIER", "Position", "Risk", "risk", "scenarios"]
 
@@ -79,7 +80,7 @@ class Risk(NamedTuple):
     theta: float
 
 
-def risk(model: FourTwo | PerExpiry, position: Position, rate: float = 0.0) -> Risk:
+def risk(model: Model, position: Position, rate: float = 0.0) -> Risk:
     """The marks and sensitivities of `vix.greeks`, scaled to the position.
 
     >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015)
@@ -89,7 +90,7 @@ def risk(model: FourTwo | PerExpiry, position: Position, rate: float = 0.0) -> R
     size, future = position.size, _future(model, position)
     if position.strike is None:
         # As in an option's theta, the future rolls down the curve only where the model sets it.
-        rolls = position.future is None and isinstance(model, FourTwo)
+        rolls = position.future is None and model.has_dynamics
         tomorrow = float(vix.future(model, max(position.expiry - checks.DAY, 0.0))) if rolls else future
         price, iv, value, unit = future, None, 0.0, [1.0, 1.0, 0.0, 0.0, tomorrow - future]
     else:
@@ -102,7 +103,7 @@ def risk(model: FourTwo | PerExpiry, position: Position, rate: float = 0.0) -> R
 
 
 def scenarios(
-    model: FourTwo | PerExpiry,
+    model: Model,
     positions: Sequence[Position],
     moves: ArrayLike,
     days: ArrayLike,
@@ -115,10 +116,10 @@ def scenarios(
     model cannot reach that VIX. moved="futures" adds the move to every future, and is the default only for
     per-expiry parameters, which have no spot. What has expired by then is settled at the scenario's level.
     """
-    moved = moved or ("spot" if isinstance(model, FourTwo) else "futures")
+    moved = moved or ("spot" if model.has_dynamics else "futures")
     if moved not in ("spot", "futures"):
         raise InputError(f"moved must be spot or futures; got {moved!r:.60}")
-    if moved == "spot" and not isinstance(model, FourTwo):
+    if moved == "spot" and not model.has_dynamics:
         raise DomainError(
             "per-expiry parameters have no spot VIX to move: move the futures, or fit a surface"
         )
@@ -136,7 +137,7 @@ def scenarios(
             if moved == "futures":
                 worth = [book.worth(model, book.future + shift, time) for time in times]
             else:
-                state = _spot_moved(one_model(model, "a move of the spot VIX"), shift)
+                state = _spot_moved(constant_only(model, "a move of the spot VIX"), shift)
                 worth = [book.worth(state, book.futures_under(state, time), time) for time in times]
             gains[row] = np.array(worth) - today
         except _OutOfReachError:
@@ -151,7 +152,7 @@ class _OutOfReachError(Exception):
 class _Book:
     """The positions as arrays."""
 
-    def __init__(self, model: FourTwo | PerExpiry, positions: Sequence[Position], rate: float) -> None:
+    def __init__(self, model: Model, positions: Sequence[Position], rate: float) -> None:
         self.model, self.rate = model, rate
         self.expiry, self.strike, self.size, self.future = np.array(
             [(each.expiry, each.strike or 0.0, each.size, _future(model, each)) for each in positions]
@@ -164,19 +165,19 @@ class _Book:
         share = np.divide(left, self.expiry, out=np.ones_like(left), where=self.expiry > 0)
         return vix.future(state, left) * (self.future / vix.future(self.model, self.expiry)) ** share
 
-    def worth(self, model: FourTwo | PerExpiry, future: Floats, elapsed: float) -> float:
+    def worth(self, model: Model, future: Floats, elapsed: float) -> float:
         if (future <= 0).any():
             raise _OutOfReachError
         price, option = future.copy(), self.strike > 0
         if option.any():
             strike, expiry = self.strike[option], self.expiry[option]
-            found = vix.marks(model, strike, expiry, future[option], elapsed=elapsed)
+            found = marking.marks(model, strike, expiry, future[option], elapsed=elapsed)
             payoff = black.intrinsic(found.future, strike, self.is_call[option]) + found.time_value
             price[option] = np.exp(-self.rate * np.maximum(expiry - elapsed, 0.0)) * payoff
         return float(self.size @ price)
 
 
-def _future(model: FourTwo | PerExpiry, position: Position) -> float:
+def _future(model: Model, position: Position) -> float:
     return position.future or float(vix.future(model, position.expiry))
 
 

@@ -10,7 +10,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import one_model
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.pricing.exponent import (
     Diffusion,
     exponential,
@@ -32,7 +32,7 @@ _LEAST_V0 = 1e-60
 
 @quietly
 def transform(
-    model: FourTwo,
+    model: Model,
     expiry: ArrayLike,
     alpha: ArrayLike = 0.0,
     gamma: ArrayLike = 0.0,
@@ -43,7 +43,7 @@ def transform(
 
     A `nu` other than 0 needs the Feller condition and a positive v0, so that ∫dt/V exists.
     """
-    model = one_model(model, "the transform of V")
+    model = constant_only(model, "the transform of V")
     years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     years, alpha, gamma, epsilon, nu = np.broadcast_arrays(
         *_arguments(model, years, alpha, gamma, epsilon, nu)
@@ -72,26 +72,29 @@ def transform(
     return checks.result(np.where(vanishes, 0.0, np.abs(exponential(exponent))))
 
 
-def moment(model: FourTwo, expiry: ArrayLike, power: ArrayLike) -> Values:
+def moment(model: Model, expiry: ArrayLike, power: ArrayLike) -> Values:
     """E[V_T^power], for any real power above −2·kappa·theta/sigma².
 
     >>> round(moment(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.3), 1.0, 1), 12)
     0.04
     """
-    order, lowest = _bounded("power", power, _LARGEST_POWER), -one_model(model, "a moment of V").feller_ratio
+    order, lowest = (
+        _bounded("power", power, _LARGEST_POWER),
+        -constant_only(model, "a moment of V").feller_ratio,
+    )
     checks.require(order > lowest, order, f"power must be above -2*kappa*theta/sigma^2 = {lowest:.6g}")
     return transform(model, expiry, alpha=-order)
 
 
 def explosion_time(
-    model: FourTwo,
+    model: Model,
     alpha: ArrayLike = 0.0,
     gamma: ArrayLike = 0.0,
     epsilon: ArrayLike = 0.0,
     nu: ArrayLike = 0.0,
 ) -> Values:
     """The expiry, in years, from which `transform` is infinite: `inf` if never, 0 if at every expiry."""
-    model = one_model(model, "the transform of V")
+    model = constant_only(model, "the transform of V")
     return checks.result(_lifetime(model, *_arguments(model, np.zeros(()), alpha, gamma, epsilon, nu)[1:]))
 
 

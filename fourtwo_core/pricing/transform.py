@@ -15,7 +15,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import one_model
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.numerics.complex_logs import Complexes
 from fourtwo_core.pricing.exponent import (
     NEGLIGIBLE,
@@ -42,7 +42,7 @@ class Strip(NamedTuple):
 
 
 @quietly
-def transform(model: FourTwo, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.0) -> Values:  # noqa: E741
+def transform(model: Model, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.0) -> Values:  # noqa: E741
     """E[exp(u ln(S/F) − l RV)], complex, for complex u and l. It is refused outside the strip.
 
     At u = 1 and l = 0 it is E[S/F], which is below 1 where the index is not a true martingale.
@@ -51,7 +51,7 @@ def transform(model: FourTwo, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.
     >>> round(transform(model, 1.0, 1.0).real, 6)
     0.858606
     """
-    model = one_model(model, "the transform")
+    model = constant_only(model, "the transform")
     years, power, laplace = checks.broadcast(
         expiry=checks.years(expiry, checks.MAX_INDEX_YEARS), u=_argument("u", u), l=_argument("l", l)
     )
@@ -71,15 +71,15 @@ def transform(model: FourTwo, expiry: ArrayLike, u: ArrayLike, l: ArrayLike = 0.
     return complex(result) if result.ndim == 0 else result
 
 
-def explosion_time(model: FourTwo, u: ArrayLike, l: ArrayLike = 0.0) -> Values:  # noqa: E741
+def explosion_time(model: Model, u: ArrayLike, l: ArrayLike = 0.0) -> Values:  # noqa: E741
     """The expiry, in years, from which the transform is infinite: `inf` if never, 0 if at every expiry."""
     power, laplace = checks.broadcast(u=_argument("u", u), l=_argument("l", l))
-    return checks.result(lifetime(one_model(model, "the transform"), power.real, laplace.real))
+    return checks.result(lifetime(constant_only(model, "the transform"), power.real, laplace.real))
 
 
-def strip(model: FourTwo, expiry: float, l: float = 0.0) -> Strip:  # noqa: E741
+def strip(model: Model, expiry: float, l: float = 0.0) -> Strip:  # noqa: E741
     """The real parts of u for which the transform exists at this expiry and this l ≥ 0."""
-    model = one_model(model, "the transform")
+    model = constant_only(model, "the transform")
     years, laplace = checks.years(expiry, checks.MAX_INDEX_YEARS), checks.non_negative("l", l)
     if years.ndim or laplace.ndim:
         raise InputError("the strip is for one expiry and one l at a time")

@@ -10,7 +10,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError, InputError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry, one_model
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.pricing import vix
 from fourtwo_core.simulation.step import stepper
 
@@ -51,7 +51,7 @@ class Paths(NamedTuple):
 
 
 def simulate(
-    model: FourTwo | PerExpiry, expiry: float, paths: int = 10_000, steps: int | None = None, seed: int = 0
+    model: Model, expiry: float, paths: int = 10_000, steps: int | None = None, seed: int = 0
 ) -> Terminal:
     """Draw the state at `expiry` (years). The same arguments give the same draws.
 
@@ -75,7 +75,7 @@ def simulate(
 
 
 def simulate_paths(
-    model: FourTwo | PerExpiry, expiry: float, paths: int = 1_000, steps: int | None = None, seed: int = 0
+    model: Model, expiry: float, paths: int = 1_000, steps: int | None = None, seed: int = 0
 ) -> Paths:
     """Draw whole paths on an even grid. Their last column is what `simulate` gives for the same arguments."""
     run = _plan(model, expiry, paths, steps, seed, MAX_KEPT)
@@ -110,10 +110,8 @@ class _State(NamedTuple):
     realized: Floats
 
 
-def _plan(
-    model: FourTwo | PerExpiry, expiry: float, paths: int, steps: int | None, seed: int, limit: int
-) -> _Run:
-    model = one_model(model, "a simulation")
+def _plan(model: Model, expiry: float, paths: int, steps: int | None, seed: int, limit: int) -> _Run:
+    model = constant_only(model, "a simulation")
     years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     if years.ndim:
         raise InputError(f"expiry must be one number; got {years.size} of them")

@@ -10,7 +10,7 @@ import numpy as np
 from fourtwo_core import checks as _checks
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
-from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.interface import Model
 from fourtwo_core.pricing import index, variance, vix
 from fourtwo_core.simulation.paths import Terminal, simulate
 
@@ -33,7 +33,7 @@ class Check(NamedTuple):
 
 
 def validate(
-    model: FourTwo, expiry: float, paths: int = 40_000, steps: int | None = None, seed: int = 0
+    model: Model, expiry: float, paths: int = 40_000, steps: int | None = None, seed: int = 0
 ) -> list[Check]:
     """Price the VIX future and calls, index puts (forward 100), both swaps and variance puts both ways.
 
@@ -55,7 +55,7 @@ def validate(
 
 
 def _products(
-    model: FourTwo, expiry: float, end: Terminal
+    model: Model, expiry: float, end: Terminal
 ) -> Iterator[tuple[str, float | None, Floats, Callable[[], float]]]:
     yield "VIX future", None, end.vix, partial(vix.future, model, expiry)
     for strike in _strikes(end.vix):

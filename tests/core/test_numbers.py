@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from fourtwo_addin.inputs.cells import number
+from fourtwo_core.cells import number
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.reading.cells import read_numbers
 from fourtwo_core.numbers import number_in_text

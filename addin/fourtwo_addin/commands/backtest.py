@@ -8,8 +8,9 @@ import typer
 from fourtwo_addin.commands import output
 from fourtwo_addin.commands.calibrate import check_workbook
 from fourtwo_addin.commands.options import Force, with_settings
-from fourtwo_addin.inputs.settings import Settings, model_name
+from fourtwo_addin.inputs.settings import Settings
 from fourtwo_addin.sheets.reports import backtest_tables
+from fourtwo_core.blocks.values import model_name
 
 _SETTINGS = ("fit", "method", "rate", "min_price", "quote", "date_order", "decimal")
 _SAVED = "fourtwo-fits"

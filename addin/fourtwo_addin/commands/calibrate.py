@@ -15,8 +15,8 @@ from fourtwo_addin.commands import output
 from fourtwo_addin.commands.options import Force, FuturesFiles, Values, with_settings
 from fourtwo_addin.inputs import fitting
 from fourtwo_addin.inputs.blocks import LABELS, Block, read_block
-from fourtwo_addin.inputs.cells import date_of
 from fourtwo_addin.inputs.settings import SETTINGS, Settings
+from fourtwo_core.blocks.values import date_of
 from fourtwo_core.errors import FourTwoError, InputError
 
 _LINE_WIDTH = 100

@@ -8,25 +8,14 @@ from functools import lru_cache
 from typing import Any
 
 from fourtwo_addin.inputs.blocks import Block, read_block
-from fourtwo_addin.inputs.cells import (
-    Cell,
-    Rows,
-    cell_of,
-    date_of,
-    is_error,
-    number,
-    pass_error,
-    raw_rows,
-    rows_of,
-    shown,
-    word,
-)
-from fourtwo_addin.inputs.labels import MAX_LABELLED_CELLS
+from fourtwo_addin.inputs.cells import cell_of, raw_rows, rows_of
 from fourtwo_addin.inputs.settings import Settings, read_settings
 from fourtwo_core import checks
-from fourtwo_core.errors import InputError
+from fourtwo_core.blocks.labels import MAX_LABELLED_CELLS
+from fourtwo_core.blocks.values import date_of, expiry_name
+from fourtwo_core.cells import Cell, Rows, is_error, number, pass_error, shown, word
+from fourtwo_core.errors import InputError, NotAvailableError
 from fourtwo_core.market import limits
-from fourtwo_core.models.per_expiry import one_model
 
 _LONGEST_EXPIRY_TEXT = 100
 
@@ -67,12 +56,12 @@ def data_argument(name: str, help: str, *, optional: bool = True) -> Argument:
     return Argument(name=name, help=help, optional=optional, is_range=True, read=_data)
 
 
-def one_model_argument(purpose: str) -> Argument:
-    """A parameter block that must not be per-expiry."""
+def dynamic_params(purpose: str) -> Argument:
+    """A parameter block whose model has dynamics, as `purpose` needs."""
 
     def read(value: object, name: str) -> Block:
         block = read_block(value, name)
-        one_model(block.model, purpose)
+        block.model.dynamics(purpose)
         return block
 
     return PARAMS.but(read=read)
@@ -129,8 +118,11 @@ def _expiry_argument(underlying: str, limit: float, help: str) -> Argument:
             raise InputError(f"{name} must be years, a tenor, a date or a contract code; got {shown(cell)}")
         else:
             years = _years_to(cell, block.date if block else None, underlying)
-        if block and block.expiries:
-            block.require_fitted(years, cell)
+        if block and not block.model.covers(years):
+            raise NotAvailableError(
+                f"expiry {expiry_name(cell, years, block.date)} was not fitted; "
+                f"this per-expiry block has {', '.join(block.expiries)}"
+            )
         return years
 
     return Argument(name="expiry", help=help, read=read)

@@ -19,15 +19,14 @@ from fourtwo_addin.engine.registry import Function
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_addin.inputs.cells import (
     ERROR_NUMBER_CEILING,
-    Cell,
     Table,
     cell_of,
     check_size,
     failure,
-    pass_error,
     raw_rows,
     rows_of,
 )
+from fourtwo_core.cells import Cell, pass_error
 from fourtwo_core.errors import FourTwoError, InputError
 
 MAX_GRID_CELLS = 250_000

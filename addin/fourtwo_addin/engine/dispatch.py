@@ -11,7 +11,7 @@ from fourtwo_addin.engine.registry import Function, find
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_addin.inputs.cache import Cache, fingerprint
 from fourtwo_addin.inputs.cells import Table, failure, rows_of, table_of
-from fourtwo_addin.inputs.labels import MAX_LABELLED_CELLS
+from fourtwo_core.blocks.labels import MAX_LABELLED_CELLS
 from fourtwo_core.errors import InputError
 
 #: About 40 MB of cells. Each table counts for 1,000 more, which bounds the number of small ones.

@@ -7,8 +7,8 @@ from fourtwo_addin.engine.arguments import FUTURES, HISTORY, PARAMS, QUOTES, SET
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs import chains, fitting
 from fourtwo_addin.inputs.blocks import Block
-from fourtwo_addin.inputs.cells import Rows
 from fourtwo_addin.inputs.settings import Settings
+from fourtwo_core.cells import Rows
 
 TOPIC = "Calibration"
 SCORED = (PARAMS, QUOTES, SETTINGS, FUTURES)

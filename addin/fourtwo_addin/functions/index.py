@@ -1,13 +1,13 @@
 """Options on the index, and the transform behind them."""
 
 import fourtwo_core as core
-from fourtwo_addin.engine.arguments import EXPIRY, RATE, STRIKE, TYPE, number_argument, one_model_argument
+from fourtwo_addin.engine.arguments import EXPIRY, RATE, STRIKE, TYPE, dynamic_params, number_argument
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.checks import Values
 
 TOPIC = "Index"
-OPTION = (one_model_argument("an index option"), number_argument("spot", "The index level."), STRIKE, EXPIRY)
+OPTION = (dynamic_params("an index option"), number_argument("spot", "The index level."), STRIKE, EXPIRY)
 DIVIDEND = number_argument(
     "dividend",
     "The continuous dividend yield, as a decimal. By default 0.",
@@ -18,12 +18,12 @@ DIVIDEND = number_argument(
 
 @worksheet(TOPIC, *OPTION, RATE, DIVIDEND, help="The price of a European call on the index.")
 def call(block: Block, *option: Values) -> Values:
-    return core.index.call(block.one_model, *option)
+    return core.index.call(block.model, *option)
 
 
 @worksheet(TOPIC, *OPTION, RATE, DIVIDEND, help="The price of a European put on the index.")
 def put(block: Block, *option: Values) -> Values:
-    return core.index.put(block.one_model, *option)
+    return core.index.put(block.model, *option)
 
 
 @worksheet(
@@ -35,7 +35,7 @@ def put(block: Block, *option: Values) -> Values:
     nan_means="the option's time value is too small, or too near its upper bound, to give a vol",
 )
 def iv(block: Block, *option: Values) -> Values:
-    return core.index.vols_or_nan(block.one_model, *option)
+    return core.index.vols_or_nan(block.model, *option)
 
 
 @worksheet(
@@ -50,12 +50,12 @@ def iv(block: Block, *option: Values) -> Values:
     columns=("price", "iv", "delta", "gamma", "vix_delta", "theta", "rho"),
 )
 def greeks(block: Block, *option: Values) -> Values:
-    return core.index.greeks(block.one_model, *option)
+    return core.index.greeks(block.model, *option)
 
 
 @worksheet(
     TOPIC,
-    one_model_argument("the transform"),
+    dynamic_params("the transform"),
     EXPIRY,
     number_argument("u_real", "The real part of u."),
     number_argument("u_imag", "The imaginary part of u."),
@@ -68,5 +68,5 @@ def greeks(block: Block, *option: Values) -> Values:
     header=False,
 )
 def transform(block: Block, expiry: Values, u_real: Values, u_imag: Values, laplace: Values) -> Values:
-    value = core.transform(block.one_model, expiry, u_real + 1j * u_imag, laplace)
+    value = core.transform(block.model, expiry, u_real + 1j * u_imag, laplace)
     return value.real, value.imag

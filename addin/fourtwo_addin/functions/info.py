@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from fourtwo_addin.engine.arguments import Argument
 from fourtwo_addin.engine.broadcast import MAX_GRID_CELLS
 from fourtwo_addin.engine.registry import PREFIX, find, functions, worksheet
-from fourtwo_addin.inputs.cells import Cell, Rows, is_error, rows_of, split_error
+from fourtwo_addin.inputs.cells import rows_of
+from fourtwo_core.cells import Cell, Rows, is_error, split_error
 
 TOPIC = "Help"
 

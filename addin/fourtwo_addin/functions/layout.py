@@ -5,7 +5,8 @@ Both hosts pad a computed table themselves, to spare it a second journey. They m
 
 from fourtwo_addin.engine.arguments import Argument, number_argument
 from fourtwo_addin.engine.registry import worksheet
-from fourtwo_addin.inputs.cells import Rows, Table, check_size, is_error, rows_of, shown, table_of
+from fourtwo_addin.inputs.cells import Table, check_size, rows_of, table_of
+from fourtwo_core.cells import Rows, is_error, shown
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
 

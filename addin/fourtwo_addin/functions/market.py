@@ -7,8 +7,8 @@ import numpy as np
 from fourtwo_addin.engine.arguments import DATE, FUTURES, QUOTES, SETTINGS, Argument
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs import chains
-from fourtwo_addin.inputs.cells import Rows
 from fourtwo_addin.inputs.settings import Settings
+from fourtwo_core.cells import Rows
 from fourtwo_core.checks import Values
 
 TOPIC = "Market data"

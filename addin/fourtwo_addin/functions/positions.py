@@ -10,8 +10,9 @@ from fourtwo_addin.engine.arguments import PARAMS, RATE, VIX_EXPIRY, Argument
 from fourtwo_addin.engine.broadcast import read_cell
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
-from fourtwo_addin.inputs.cells import Cell, Rows, number, pass_error, rows_of, word
-from fourtwo_addin.inputs.labels import MAX_LABELLED_CELLS, label_of, unknown_label
+from fourtwo_addin.inputs.cells import rows_of
+from fourtwo_core.blocks.labels import MAX_LABELLED_CELLS, label_of, unknown_label
+from fourtwo_core.cells import Cell, Rows, number, pass_error, word
 from fourtwo_core.errors import FourTwoError, InputError
 
 if TYPE_CHECKING:
@@ -140,6 +141,7 @@ def _position(cells: dict[str, Cell], block: Block) -> Position:
         raise InputError(f"there is no {' or '.join(missing)}")
     kind, expiry = word(cells.pop("type"), "type", _KINDS), cells.pop("expiry")
     # A future with a price of its own needs no fitted smile.
-    needs = Block(block.model, block.date) if kind == "future" and "future" in cells else block
+    if kind == "future" and "future" in cells:
+        block = Block(next(iter(block.model.parts())), block.date)
     numbers = {label: number(cell, label) for label, cell in cells.items()}
-    return Position(kind=kind, expiry=read_cell(VIX_EXPIRY, expiry, needs), **numbers)
+    return Position(kind=kind, expiry=read_cell(VIX_EXPIRY, expiry, block), **numbers)

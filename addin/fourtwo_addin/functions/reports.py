@@ -10,14 +10,14 @@ from fourtwo_addin.engine.arguments import (
     QUOTES,
     SETTINGS,
     count_argument,
-    one_model_argument,
+    dynamic_params,
 )
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.functions.simulation import MAX_PATHS
 from fourtwo_addin.inputs import chains, fitting
 from fourtwo_addin.inputs.blocks import Block
-from fourtwo_addin.inputs.cells import Cell, Rows
 from fourtwo_addin.inputs.settings import Settings
+from fourtwo_core.cells import Cell, Rows
 from fourtwo_core.errors import InputError
 
 TOPIC = "Reports"
@@ -82,7 +82,7 @@ def history(rows: Rows, settings: Settings) -> Iterable[Iterable[object]]:
 
 @worksheet(
     TOPIC,
-    one_model_argument("a simulation"),
+    dynamic_params("a simulation"),
     EXPIRY,
     count_argument("paths", f"The number of paths, from 1,000 to {MAX_PATHS:,}. By default 40,000.", 40_000),
     count_argument("steps", "As in FOURTWO_SIMULATE.", None),
@@ -102,7 +102,7 @@ def validate(
         ("product", "strike", "closed_form", "simulated", "standard_error", "gap", "note")
     ]
     for product, strike, exact, mean, error, note in validate(
-        block.one_model, expiry, paths, steps or None, seed
+        block.model, expiry, paths, steps or None, seed
     ):
         gap = (mean - exact) / error if exact is not None and error > _ROUNDING * abs(mean) else None
         rows.append((product, strike, exact, mean, error, gap, note))

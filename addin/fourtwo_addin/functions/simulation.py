@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 import fourtwo_core as core
-from fourtwo_addin.engine.arguments import EXPIRY, count_argument, one_model_argument
+from fourtwo_addin.engine.arguments import EXPIRY, count_argument, dynamic_params
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.errors import InputError
@@ -15,7 +15,7 @@ COLUMNS = ("index", "v", "vix", "variance")
 
 @worksheet(
     "Simulation",
-    one_model_argument("a simulation"),
+    dynamic_params("a simulation"),
     EXPIRY,
     count_argument("paths", f"The number of paths, at most {MAX_PATHS:,}. By default 1,000.", 1_000),
     count_argument(
@@ -32,5 +32,5 @@ def simulate(
     if not 1 <= paths <= MAX_PATHS:
         raise InputError(f"paths must be from 1 to the limit of {MAX_PATHS:,}; got {paths:,}")
     # LibreOffice sends a skipped `steps` as 0.
-    terminal = core.simulate(block.one_model, expiry, paths=paths, steps=steps or None, seed=seed)
+    terminal = core.simulate(block.model, expiry, paths=paths, steps=steps or None, seed=seed)
     return [COLUMNS, *zip(*(getattr(terminal, column).tolist() for column in COLUMNS), strict=True)]

@@ -9,26 +9,27 @@ from fourtwo_addin.engine.arguments import (
     STRIKE,
     TYPE,
     VIX_EXPIRY,
+    dynamic_params,
     number_argument,
-    one_model_argument,
 )
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.checks import Values
-from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.dynamics import HORIZON
+from fourtwo_core.models.interface import Model
 
 TOPIC = "VIX"
 FUTURE = number_argument(
     "future",
-    "The future's market price. Terminal VIX is scaled to this mean, so marks follow it.",
+    "The future's market price, which the marks follow as the block's sticky says.",
     optional=True,
 )
 OPTION = (PARAMS, STRIKE, VIX_EXPIRY)
 
 
-@worksheet(TOPIC, one_model_argument("the spot VIX"), help="The model's spot VIX, in points.")
+@worksheet(TOPIC, dynamic_params("the spot VIX"), help="The model's spot VIX, in points.")
 def vix(block: Block) -> Values:
-    return core.vix.spot(block.one_model)
+    return core.vix.spot(block.model)
 
 
 @worksheet(TOPIC, PARAMS, VIX_EXPIRY, help="The VIX future, in points. It is not discounted.")
@@ -77,29 +78,36 @@ def vixgreeks(
 @worksheet(
     TOPIC,
     PARAMS,
+    VIX_EXPIRY.but(help=f"{VIX_EXPIRY.help} By default 30 days.", optional=True, default=lambda _: HORIZON),
+    help="The vol of the VIX that a strip of the block's own options gives, in points, as Cboe's VVIX is.",
+)
+def vvix(block: Block, expiry: Values) -> Values:
+    return core.vix.vvix(block.model, expiry)
+
+
+@worksheet(
+    TOPIC,
+    PARAMS,
     help="The Feller and martingale margins, the lowest possible VIX, the long-run VIX, and both values "
     "of v0 that give the spot VIX. A per-expiry block gets a column for each expiry.",
     layout="table",
 )
 def check(block: Block) -> Iterable[Iterable[object]]:
-    models = (
-        [block.model] if isinstance(block.model, FourTwo) else [each.model for each in block.model.smiles]
-    )
-    figures = [_figures(model) for model in models]
+    figures = [_figures(model) for model in block.model.parts()]
     return [[label, *(column[label] for column in figures)] for label in figures[0]]
 
 
-def _figures(model: FourTwo) -> dict[str, object]:
-    spot = core.vix.spot(model)
+def _figures(model: Model) -> dict[str, object]:
+    spot, base = core.vix.spot(model), model.dynamics("the margins").base
     roots = core.vix.states(model, spot)
     return {
-        "feller_margin": model.feller_margin,
-        "martingale_margin": model.martingale_margin,
+        "feller_margin": base.feller_margin,
+        "martingale_margin": base.martingale_margin,
         "lowest_vix": core.vix.lowest(model),
         "long_run_vix": core.vix.long_run(model),
         "v0_low": roots.low,
         "v0_high": roots.high,
         "vix": spot,
-        "feller_ratio": model.feller_ratio,
-        "is_martingale": model.is_martingale,
+        "feller_ratio": base.feller_ratio,
+        "is_martingale": base.is_martingale,
     }

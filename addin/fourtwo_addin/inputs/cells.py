@@ -9,49 +9,23 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from fourtwo_core.cells import CLASSIC_ERRORS, MODERN_ERRORS, Cell, PassedError, Rows
 from fourtwo_core.errors import DomainError, FourTwoError, InputError, NotAvailableError
-from fourtwo_core.numbers import number_in_text
 
-#: A cell as it was read: None is blank, and an error is its text.
-Cell: TypeAlias = float | str | bool | dt.date | None
-Rows: TypeAlias = list[list[Cell]]
 #: What `call` returns.
 Table: TypeAlias = list[list[float | str | bool]]
 
-_CLASSIC_ERRORS = {
-    2000: "#NULL!",
-    2007: "#DIV/0!",
-    2015: "#VALUE!",
-    2023: "#REF!",
-    2029: "#NAME?",
-    2036: "#NUM!",
-    2042: "#N/A",
-}
-#: A function cannot return these, so they are passed on as #VALUE!.
-_MODERN_ERRORS = {
-    2043: "#GETTING_DATA",
-    2045: "#SPILL!",
-    2046: "#CONNECT!",
-    2047: "#BLOCKED!",
-    2048: "#UNKNOWN!",
-    2049: "#FIELD!",
-    2050: "#CALC!",
-    2051: "#BUSY!",
-}
+#: Excel's numbers for its errors.
+_ERROR_CODES = dict(zip((2000, 2007, 2015, 2023, 2029, 2036, 2042), CLASSIC_ERRORS, strict=True))
+_ERROR_CODES |= zip((2043, 2045, 2046, 2047, 2048, 2049, 2050, 2051), MODERN_ERRORS, strict=True)
 #: Over COM, Excel's error n is the number 0x800A0000 + n, read as a signed 32-bit integer.
 _COM_ERROR = -2146828288
-_ERROR_NUMBERS = {float(_COM_ERROR + n): text for n, text in (_CLASSIC_ERRORS | _MODERN_ERRORS).items()}
+_ERROR_NUMBERS = {float(_COM_ERROR + n): text for n, text in _ERROR_CODES.items()}
 #: Every error number is below this.
 ERROR_NUMBER_CEILING = -2e9
 
-_CLASSIC = tuple(_CLASSIC_ERRORS.values())
-_ERRORS = (*_CLASSIC, *_MODERN_ERRORS.values(), "#PYTHON!", "Err:")
 #: Excel's limit on the text of a cell.
 _LONGEST_TEXT = 32_767
-
-
-class PassedError(FourTwoError):
-    """An argument holds an error. The message is the whole cell, code included."""
 
 
 def rows_of(value: object, name: str, limit: int, *, nan: Cell = "#NUM!") -> Rows:
@@ -107,26 +81,6 @@ def cell_of(value: object, nan: Cell = "#NUM!") -> Cell:
     return f"#VALUE! a cell cannot hold a {type(value).__name__}"
 
 
-def is_error(cell: object) -> bool:
-    return isinstance(cell, str) and cell.startswith(_ERRORS)
-
-
-def split_error(cell: str) -> tuple[str, str]:
-    """The code and the reason of an error cell."""
-    code, _, reason = cell.partition(" ")
-    return code, reason.strip()
-
-
-def pass_error(cell: Cell, name: str) -> None:
-    """Raise if the cell is an error, keeping its code and, if it has one, its reason."""
-    if not (isinstance(cell, str) and is_error(cell)):
-        return
-    code, reason = split_error(cell)
-    if code not in _CLASSIC:
-        raise PassedError(f"#VALUE! {name} holds the error {code:.20}")
-    raise PassedError(f"{code} {reason or f'{name} holds this error'}")
-
-
 def failure(error: Exception) -> str:
     """The cell that stands for an exception."""
     if isinstance(error, PassedError):
@@ -144,47 +98,6 @@ def failure(error: Exception) -> str:
     else:
         text = f"#VALUE! internal error, please report it: {type(error).__name__}: {error}"
     return " ".join(text[:_LONGEST_TEXT].split())
-
-
-def shown(cell: object) -> str:
-    """A cell as a message quotes it."""
-    if isinstance(cell, bool):
-        return str(cell).upper()
-    if isinstance(cell, float):
-        return f"{cell:.10g}"
-    if isinstance(cell, dt.date):
-        return f"the date {cell.isoformat()[:10]}"
-    return "a blank" if cell is None else f"{cell!r:.60}"
-
-
-def number(cell: Cell, name: str) -> float:
-    """A number, also when it is stored as text."""
-    if isinstance(cell, float):
-        return cell
-    pass_error(cell, name)
-    if isinstance(cell, str) and (value := number_in_text(cell)) is not None:
-        return value
-    raise InputError(f"{name} must be a number; got {shown(cell)}")
-
-
-def word(cell: Cell, name: str, choices: dict[str, str]) -> str:
-    """What `choices` makes of the cell, whatever its letter case."""
-    pass_error(cell, name)
-    if isinstance(cell, str) and (key := cell.strip().lower()) in choices:
-        return choices[key]
-    *others, last = dict.fromkeys(choices.values())
-    raise InputError(f"{name} must be {', '.join(others)} or {last}; got {shown(cell)}")
-
-
-def date_of(cell: Cell, name: str, order: str | None = None) -> dt.date:
-    """A date from a serial, a datetime or text. It is a datetime only if it has a time of day."""
-    from fourtwo_core.market.time.expiries import parse_date
-
-    pass_error(cell, name)
-    try:
-        return parse_date(cell, order=order)
-    except FourTwoError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def table_of(rows: Iterable[Iterable[object]]) -> Table:

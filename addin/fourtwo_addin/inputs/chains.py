@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import fourtwo_core as core
 from fourtwo_addin.inputs.cache import Cache, fingerprint
-from fourtwo_addin.inputs.cells import Rows
 from fourtwo_addin.inputs.settings import Settings
+from fourtwo_core.cells import Rows
 
 if TYPE_CHECKING:
     import pandas as pd

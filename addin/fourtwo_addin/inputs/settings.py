@@ -8,8 +8,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from fourtwo_addin.inputs.cells import Cell, date_of, number, pass_error, rows_of, shown, word
-from fourtwo_addin.inputs.labels import (
+from fourtwo_addin.inputs.cells import rows_of
+from fourtwo_core import checks
+from fourtwo_core.blocks.labels import (
     MAX_LABELLED_CELLS,
     is_remark,
     label_of,
@@ -17,15 +18,13 @@ from fourtwo_addin.inputs.labels import (
     trimmed,
     unknown_label,
 )
-from fourtwo_core import checks
-from fourtwo_core.errors import DomainError, FourTwoError, InputError
+from fourtwo_core.blocks.values import date_of, model_name
+from fourtwo_core.cells import Cell, number, pass_error, shown, word
+from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import PARAMETERS
+from fourtwo_core.models.interface import STICKY
+from fourtwo_core.models.kinds import FITS, METHODS
 
-_MODELS = {"4/2": "4/2", "3/2": "3/2", "heston": "heston"}
-#: What the formulas =4/2 and =3/2 give.
-_MODEL_QUOTIENTS = {2.0: "4/2", 1.5: "3/2"}
-#: Excel makes a date of a typed 4/2 or 3/2, in either day order.
-_MODEL_DATES = {(4, 2): "4/2", (2, 4): "4/2", (3, 2): "3/2", (2, 3): "3/2"}
 #: Below this a spot VIX is a decimal vol, and above it the level of the index.
 _VIX_RANGE = (1.0, 500.0)
 #: A comma parts two settings only where a name and = follow, since values may hold commas.
@@ -50,6 +49,9 @@ class Settings:
     date_order: str | None = None
     decimal: str | None = None
     expiry: Cell = None
+    smile: str | None = None
+    beta: float | None = None
+    sticky: str | None = None
     hold: tuple[tuple[str, float], ...] = ()
 
     def replace(self, **changes: Any) -> "Settings":
@@ -63,23 +65,6 @@ class Settings:
     def given(self, *labels: str) -> dict[str, Any]:
         """Those of `labels` that are set, as keyword arguments, so that defaults stand once, in the core."""
         return {label: value for label, value in self.to_dict().items() if label in labels}
-
-
-def model_name(cell: Cell, name: str = "model") -> str:
-    """4/2, 3/2 or heston, whatever a spreadsheet has made of the name."""
-    if isinstance(cell, float) and cell in _MODEL_QUOTIENTS:
-        return _MODEL_QUOTIENTS[cell]
-    if isinstance(cell, str) and (key := "".join(cell.lower().split()).lstrip("'")) in _MODELS:
-        return _MODELS[key]
-    try:
-        if isinstance(cell, str) and re.fullmatch(r"[\d.]+", cell.strip()):
-            return model_name(number(cell, name))
-        # Saved as CSV, that date loses its year: 02-Apr.
-        no_year = isinstance(cell, str) and re.fullmatch(r"\d\d?\W+[^\W\d]+\.?|[^\W\d]+\W+\d\d?", cell[:20])
-        date = date_of(f"{cell} 2000" if no_year else cell, name, "mdy")
-        return _MODEL_DATES[date.month, date.day]
-    except (FourTwoError, KeyError):
-        return word(cell, name, _MODELS)
 
 
 def _checked(check: Callable[[str, float], Any]) -> Callable[[Cell, str], float]:
@@ -99,8 +84,8 @@ def _one_of(*words: str, **other_spellings: str) -> Callable[[Cell, str], str]:
 _QUOTE = _one_of("price", "vol", prices="price", vols="vol")
 _READERS: dict[str, Callable[[Cell, str], Any]] = {
     "model": model_name,
-    "fit": _one_of("surface", "per-expiry", **{"per_expiry": "per-expiry", "per expiry": "per-expiry"}),
-    "method": _one_of("desk", "paper"),
+    "fit": _one_of(*FITS, **{name.replace("-", gap): name for name in FITS for gap in "_ "}),
+    "method": _one_of(*METHODS),
     "date": date_of,
     "vix": _spot_vix,
     "rate": lambda cell, name: float(checks.rate(number(cell, name))),
@@ -112,10 +97,13 @@ _READERS: dict[str, Callable[[Cell, str], Any]] = {
     "date_order": _one_of("mdy", "dmy"),
     "decimal": _one_of("point", "comma", **{".": "point", ",": "comma"}),
     "expiry": lambda cell, name: cell,
+    "smile": _one_of("market", "model"),
+    "beta": _checked(checks.positive),
+    "sticky": _one_of(*STICKY),
 }
 HELP = {
     "model": "4/2 (the default), 3/2 or heston.",
-    "fit": "surface (the default): one parameter set; or per-expiry: one for each expiry.",
+    "fit": "; ".join(f"{name}: {kind.meaning}" for name, kind in FITS.items()) + ". By default surface.",
     "method": "desk (the default): errors weighted by the spread; or paper: the paper's estimation.",
     "date": "The valuation date, with its New York time if that matters.",
     "vix": "The spot VIX.",
@@ -128,6 +116,9 @@ HELP = {
     "date_order": "mdy or dmy: how to read 03/04/2024.",
     "decimal": "point or comma: how to read 1,250.",
     "expiry": "The expiry of quotes that do not state one.",
+    "smile": "market (the default): a term fit maps its smiles onto the quotes; or model: it does not.",
+    "beta": "The move of a 30-day future for a point of spot, which steers a term fit. By default 0.63.",
+    "sticky": "moneyness or strike: how marks follow a live future. By default strike for a term fit.",
 }
 SETTINGS = (*_READERS, *PARAMETERS)
 

@@ -12,7 +12,9 @@ __all__ = ["STUDY_SETTINGS", "TEMPLATES", "write_template"]
 TEMPLATES = {"vix_desk": "VIX desk", "index_desk": "Index desk", "paper_study": "Paper study"}
 #: The study fits every model, to VIX options, with one set of parameters.
 STUDY_SETTINGS = tuple(
-    label for label in SETTINGS if label not in ("model", "fit", "index_quote", "spot", "underlying")
+    label
+    for label in SETTINGS
+    if label not in ("model", "fit", "index_quote", "spot", "underlying", "smile", "beta", "sticky")
 )
 
 

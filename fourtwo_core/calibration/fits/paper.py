@@ -15,13 +15,14 @@ import pandas as pd
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from fourtwo_core.calibration.fits.surface import COARSE_OPTIONS, EXACT_ERROR
 from fourtwo_core.calibration.search.basins import Found, Objective, Progress, search
 from fourtwo_core.calibration.search.space import Columns, Decode, Space, jump_vix_variance, scaled_vix
 from fourtwo_core.calibration.search.starts import starts
 from fourtwo_core.calibration.search.vix_objective import (
     BUMP,
     COARSE,
+    COARSE_OPTIONS,
+    EXACT_ERROR,
     FINE,
     SCALE_PULL,
     bumped,
@@ -31,8 +32,9 @@ from fourtwo_core.calibration.targets import Targets
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.dynamics import HORIZON
 from fourtwo_core.models.mean_variance import mean_variance, variance_map
-from fourtwo_core.models.vix_spot import HORIZON, within_reach
+from fourtwo_core.models.vix_spot import within_reach
 from fourtwo_core.numerics.least_squares import Residuals, soft_l1
 from fourtwo_core.pricing import vix
 

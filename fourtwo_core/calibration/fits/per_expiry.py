@@ -1,24 +1,34 @@
-"""A smile for each expiry: its future is matched exactly, and under a robust loss no bad print bends it.
+"""fit=per-expiry: a smile for each expiry.
 
-All expiries and all starts advance together.
+Its future is matched exactly, and under a robust loss no bad print bends it. All expiries and all starts
+advance together.
 """
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fourtwo_core.calibration.fits.surface import COARSE_OPTIONS, EXACT_ERROR
-from fourtwo_core.calibration.search.basins import FAMILY_NAMES, WORTH_A_MOVE, Found, Progress
+from fourtwo_core.calibration.fits.job import Job, Outcome
+from fourtwo_core.calibration.search.basins import FAMILY_NAMES, WORTH_A_MOVE, Found, Progress, stop_in_words
 from fourtwo_core.calibration.search.space import Space, scaled_vix
 from fourtwo_core.calibration.search.starts import starts
-from fourtwo_core.calibration.search.vix_objective import COARSE, FINE, hedges_oddly, smile_residuals
-from fourtwo_core.calibration.targets import Targets
+from fourtwo_core.calibration.search.vix_objective import (
+    COARSE,
+    COARSE_OPTIONS,
+    EXACT_ERROR,
+    FINE,
+    hedges_oddly,
+    smile_residuals,
+)
+from fourtwo_core.calibration.targets import Targets, expiry_name, vix_targets
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry
+from fourtwo_core.models.per_expiry import PerExpiry, Smile
 from fourtwo_core.numerics.least_squares import Loss, Residuals, Solutions, Stop, cauchy, minimise
 from fourtwo_core.pricing import vix
 
@@ -48,6 +58,38 @@ class FittedSmile(NamedTuple):
     future: float
     found: Found
     hedges_oddly: bool
+
+
+def fit(job: Job) -> Outcome:
+    quotes = job.quotes
+    assert quotes is not None
+    targets = vix_targets(quotes)
+    start = job.start if isinstance(job.start, PerExpiry | None) else job.start.dynamics("a start").base
+    fitted = fit_smiles(job.space, targets, start, job.progress)
+    model = PerExpiry(tuple(Smile(one.years, job.reported(one.model), one.future) for one in fitted))
+
+    def names(expiries: Iterable[float]) -> str:
+        return ", ".join(expiry_name(quotes, years) for years in expiries)
+
+    job.note_if_few(int(targets.counts[targets.counts >= LEAST_OPTIONS].min()) + 1)
+    if left := names(
+        years for years in targets.years[targets.counts > 0].tolist() if not model.covers(years)
+    ):
+        job.notes.append(f"not fitted, with under {LEAST_OPTIONS} usable quotes: {left}")
+    if odd := names(one.years for one in fitted if one.hedges_oddly):
+        job.notes.append(f"model_delta is unreliable for {odd}: hedge with delta")
+    reason = stop_in_words(Stop.CONVERGED, 0)
+    if limited := [one for one in fitted if one.found.stop == Stop.STEP_LIMIT]:
+        unfinished = names(one.years for one in limited)
+        reason = f"{unfinished}: {limited[0].found.stop_reason}; any other expiry converged"
+    walls = Counter(wall for one in fitted for wall in one.found.space.at_bound(one.found.point))
+    return Outcome(
+        model=model,
+        objective=sum(one.found.cost for one in fitted),
+        stop_reason=reason,
+        at_bound=tuple(f"{wall} in {count} of {len(fitted)}" for wall, count in walls.items()),
+        columns=tuple(one.years for one in fitted),
+    )
 
 
 def fit_smiles(

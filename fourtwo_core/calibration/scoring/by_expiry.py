@@ -8,12 +8,12 @@ import pandas as pd
 
 from fourtwo_core import checks
 from fourtwo_core.calibration.scoring.tables import fit_table, scorer
-from fourtwo_core.calibration.targets import liquid, usable
+from fourtwo_core.calibration.targets import liquid, to_mark, usable
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import NotAvailableError
 from fourtwo_core.market.quotes import Quotes
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import SAME_EXPIRY, PerExpiry
+from fourtwo_core.models.interface import Model, checked
+from fourtwo_core.models.per_expiry import SAME_EXPIRY
 from fourtwo_core.pricing import black, vix
 
 __all__ = ["curve_table", "smile_table"]
@@ -22,12 +22,19 @@ __all__ = ["curve_table", "smile_table"]
 _SAME_DAY = 0.5 / 365
 
 
-def curve_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
+def curve_table(model: Model, quotes: Quotes) -> pd.DataFrame:
     """A row for each expiry that has options or a future: the future or forward, and the options' errors.
 
     The errors are over the usable VIX options, or the index options with a delta from 5 to 95. `vol_rmse` is
     over those deltas in both markets, since a tick is many vol points beyond them.
+
+    >>> from fourtwo_core import FourTwo, read_quotes
+    >>> rows = [["expiry", "strike", "type", "price", "future"], [0.25, 20, "call", 2.5, 18.0]]
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5)
+    >>> curve_table(model, read_quotes(rows))["error"].round(2).tolist()
+    [0.08]
     """
+    quotes = to_mark(checked(model), quotes)
     scored = _only(quotes, _shown(quotes))
     table = fit_table(model, scored)
     listed = [quotes.forwards[name].tolist() for name in ("expiry", "years", "forward", "source")]
@@ -46,13 +53,21 @@ def curve_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns.split())
 
 
-def smile_table(model: FourTwo | PerExpiry, quotes: Quotes, expiry: float) -> pd.DataFrame:
+def smile_table(model: Model, quotes: Quotes, expiry: float) -> pd.DataFrame:
     """A row for each strike of the expiry (in years) that has a usable quote.
 
     The vols are those of the option out of the money, or of the other where only that is listed; they are
     NaN where its bid has none. A quote with no spread gives its one vol as both `bid_vol` and `ask_vol`.
     `call` is the call's mid and `model_call` its model price, by parity where only the put is usable.
+    `bare_vol` is the model's vol without its smile map, if it has one. Vols are decimals, and prices points.
+
+    >>> from fourtwo_core import FourTwo, read_quotes
+    >>> rows = [["expiry", "strike", "type", "price", "future"], [0.25, 20, "call", 2.5, 18.0]]
+    >>> table = smile_table(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), read_quotes(rows), 0.25)
+    >>> table[["bid_vol", "model_vol"]].round(2).to_numpy().tolist()
+    [[0.91, 0.96]]
     """
+    quotes = to_mark(checked(model), quotes)
     years = quotes.table["years"].to_numpy(dtype=float)
     near = _shown(quotes) & (np.abs(years - expiry) < _SAME_DAY)
     if not near.any():
@@ -86,6 +101,9 @@ def smile_table(model: FourTwo | PerExpiry, quotes: Quotes, expiry: float) -> pd
     has_call = is_call | (out & ~np.isin(strike, strike[is_call]))
     columns = {name: np.where(has_vol, values, np.nan) for name, values in vols.items()}
     columns |= {name: np.where(has_call, values, np.nan) for name, values in calls.items()}
+    bare = model.bare()
+    bare_vol = fit_table(bare, own)["model_vol"] if bare != model and quotes.underlying == "vix" else np.nan
+    columns["bare_vol"] = np.where(has_vol, bare_vol, np.nan)
     return pd.DataFrame({"strike": strike, **columns}).groupby("strike", as_index=False).first()
 
 
@@ -97,6 +115,6 @@ def _only(quotes: Quotes, chosen: Bools) -> Quotes:
     return replace(quotes, table=quotes.table[chosen].reset_index(drop=True))
 
 
-def _model_future(model: FourTwo | PerExpiry, years: float) -> float:
-    priced = years <= checks.MAX_VIX_YEARS if isinstance(model, FourTwo) else model.find(years)
+def _model_future(model: Model, years: float) -> float:
+    priced = years <= checks.MAX_VIX_YEARS and model.covers(years)
     return float(vix.future(model, years)) if priced else math.nan

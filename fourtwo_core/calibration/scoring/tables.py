@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fourtwo_core import checks
-from fourtwo_core.calibration.targets import known_futures, liquid, paper_calls
+from fourtwo_core.calibration.targets import known_futures, liquid, paper_calls, to_mark
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry, one_model
+from fourtwo_core.models.interface import Model, checked
 from fourtwo_core.pricing import black, vix
+from fourtwo_core.pricing.vix import marking
 
 #: The paper's bands of M = ln(spot VIX / strike), and one more at each end so that every call is in one.
 BAND_EDGES = (0.5, 0.3, 0.1, -0.1, -0.3, -0.5)
@@ -50,12 +50,18 @@ class FitErrors:
     futures_arpe: float | None
 
 
-def fit_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
+def fit_table(model: Model, quotes: Quotes) -> pd.DataFrame:
     """A row for each quote, used or not. `error` is model less market; what cannot be computed is NaN.
 
-    `market_vol` is on the market's forward, and `model_vol` on the model's own.
+    Prices are in points, and vols are decimals. Both vols are on the market's forward, so that an error in
+    the model's future shows in them; without one, `model_vol` is on the model's.
+
+    >>> from fourtwo_core import FourTwo, read_quotes
+    >>> quotes = read_quotes([["expiry", "strike", "type", "bid", "ask"], [0.25, 20, "call", 2.5, 2.7]])
+    >>> fit_table(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), quotes)["inside"].tolist()
+    [True]
     """
-    table = quotes.table
+    table = to_mark(checked(model), quotes).table
     years, strike, bid, ask, mid, forward, discount = (
         table[name].to_numpy(dtype=float)
         for name in ("years", "strike", "bid", "ask", "mid", "forward", "discount")
@@ -66,19 +72,13 @@ def fit_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
     own_forward, time_value, model_vol = np.full((3, len(table)), np.nan)
     if quotes.underlying == "index":
         priced &= (forward > 0) & (years <= checks.MAX_INDEX_YEARS)
-        found = _index_marks(
-            one_model(model, "an index option"), forward[priced], strike[priced], years[priced]
-        )
+        found = _index_marks(model, forward[priced], strike[priced], years[priced])
     else:
         priced &= years <= checks.MAX_VIX_YEARS
-        if isinstance(model, PerExpiry):
-            fitted = np.isin(years, [expiry for expiry in np.unique(years[priced]) if model.find(expiry)])
-            if priced.any() and not fitted.any():
-                model.at(float(years[priced][0]))
-            status[priced & ~fitted & (status == "ok")] = "this expiry was not fitted"
-            priced &= fitted
-        marks = vix.marks(model, strike[priced], years[priced])
-        found = marks.future, marks.time_value, vix.vol_of_marks(marks, strike[priced], years[priced])
+        covered = _covered(model, years, priced)
+        status[priced & ~covered & (status == "ok")] = "this expiry was not fitted"
+        priced &= covered
+        found = _vix_marks(model, forward[priced], strike[priced], years[priced])
     own_forward[priced], time_value[priced], model_vol[priced] = found
     price = discount * (black.intrinsic(own_forward, strike, is_call) + time_value)
     market_value = mid / discount - black.intrinsic(forward, strike, is_call)
@@ -97,18 +97,24 @@ def fit_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
     )
 
 
-def error_table(model: FourTwo | PerExpiry, quotes: Quotes) -> pd.DataFrame:
+def error_table(model: Model, quotes: Quotes) -> pd.DataFrame:
     """Count and ARPE of the calls of 1.50 or more, by band of ln(spot VIX / strike); then of the futures.
 
     Without a spot in the quotes, the model's is taken, or for per-expiry parameters each expiry's future.
+
+    >>> from fourtwo_core import FourTwo, read_quotes
+    >>> quotes = read_quotes([["expiry", "strike", "type", "price"], [0.25, 20, "call", 2.5]])
+    >>> table = error_table(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), quotes)
+    >>> table.set_index("band").loc["total"].round(2).tolist()
+    [1.0, 0.08]
     """
     if quotes.underlying == "index":
         raise InputError("the moneyness bands are for VIX options, and these are index options; use FIT")
+    quotes = to_mark(checked(model), quotes)
     price = fit_table(model, quotes)["model"].to_numpy(dtype=float)
-    spot = quotes.spot or (vix.spot(model) if isinstance(model, FourTwo) else None)
+    spot = quotes.spot or (vix.spot(model) if model.has_dynamics else None)
     rows = band_errors(quotes, price, spot)
-    futures = futures_errors(model, quotes)
-    rows.append(("futures", len(futures), _mean(futures)))
+    rows.append(("futures", len(future_gaps(model, quotes)[0]), futures_arpe(model, quotes)))
     return pd.DataFrame(rows, columns=["band", "count", "arpe"]).astype({"arpe": float})
 
 
@@ -124,18 +130,23 @@ def band_errors(quotes: Quotes, price: Floats, spot: float | None) -> list[tuple
     return [(label, len(errors), _mean(errors)) for label, errors in groups]
 
 
-def futures_errors(model: FourTwo | PerExpiry, quotes: Quotes) -> Floats:
-    """The relative error of each future or forward that the model can price."""
-    known = {
-        years: price
-        for years, (price, _) in known_futures(quotes).items()
-        if isinstance(model, FourTwo) or model.find(years)
-    }
-    return np.abs(vix.future(model, list(known)) / np.array(list(known.values())) - 1)
+def future_gaps(model: Model, quotes: Quotes) -> tuple[Floats, Floats]:
+    """Model less market, and the market's price, for each future or forward that the model can price."""
+    known = {years: price for years, (price, _) in known_futures(quotes).items() if model.covers(years)}
+    prices = np.array(list(known.values()))
+    return vix.future(model, list(known)) - prices, prices
 
 
-def futures_arpe(model: FourTwo | PerExpiry, quotes: Quotes) -> float | None:
-    return _mean(futures_errors(model, quotes))
+def futures_arpe(model: Model, quotes: Quotes) -> float | None:
+    gaps, prices = future_gaps(model, quotes)
+    return _mean(np.abs(gaps) / prices)
+
+
+def map_size(model: Model, quotes: Quotes, table: pd.DataFrame, chosen: Bools) -> float | None:
+    """The root mean square, in points, of what a smile map adds to the chosen prices of a `fit_table`."""
+    if (bare := model.bare()) == model:
+        return None
+    return root_mean_square((table["model"] - fit_table(bare, quotes)["model"]).to_numpy(dtype=float)[chosen])
 
 
 def score(quotes: Quotes, table: pd.DataFrame, chosen: Bools, futures: float | None) -> FitErrors:
@@ -169,12 +180,6 @@ def scorer(quotes: Quotes, table: pd.DataFrame) -> Callable[[Bools, float | None
     return errors
 
 
-def on_day(model: FourTwo | PerExpiry, spot_vix: float) -> FourTwo:
-    """The same parameters on another day: v0 is backed out of that day's VIX, on the same branch."""
-    model = one_model(model, "pricing another day")
-    return vix.with_spot(model, spot_vix, vix.branch(model))
-
-
 def root_mean_square(errors: Floats) -> float | None:
     mean = _mean(errors**2)
     return None if mean is None else math.sqrt(mean)
@@ -185,8 +190,26 @@ def _mean(values: Floats) -> float | None:
     return float(values.mean()) if values.size else None
 
 
+def _covered(model: Model, years: Floats, priced: Bools) -> Bools:
+    """Which quotes' expiries the model has. With none of them, it says which it has."""
+    expiries = np.unique(years[priced]).tolist()
+    covered = [expiry for expiry in expiries if model.covers(expiry)]
+    if expiries and not covered:
+        model.vix_at(expiries[0])
+    return np.isin(years, covered)
+
+
+def _vix_marks(model: Model, forward: Floats, strike: Floats, years: Floats) -> tuple[Floats, Floats, Floats]:
+    """The model's future and time value, and the vol of its price of the option that is out of the money."""
+    own = marking.marks(model, strike, years)
+    forward = np.where(forward > 0, forward, own.future)
+    price = own.time_value + black.intrinsic(own.future, strike, strike >= forward)
+    vol = marking.vol_of_marks(own._replace(future=forward, time_value=price), strike, years)
+    return own.future, own.time_value, vol
+
+
 def _index_marks(
-    model: FourTwo, forward: Floats, strike: Floats, years: Floats
+    model: Model, forward: Floats, strike: Floats, years: Floats
 ) -> tuple[Floats, Floats, Floats]:
     from fourtwo_core.pricing import index
 

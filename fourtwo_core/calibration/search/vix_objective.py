@@ -17,6 +17,11 @@ COARSE = Resolution(panels=4, nodes=10, samples=12, depth=13.0, step=0.7, tolera
 #: For the last steps: prices to about 1e-6 points.
 FINE = Resolution(panels=6, nodes=14, samples=32, depth=21.0, step=0.5, tolerance=3e-5)
 
+#: Options of each expiry in a coarse objective.
+COARSE_OPTIONS = 14
+#: Points. A fit with this root-mean-square error is as exact as the fine grid.
+EXACT_ERROR = 1e-6
+
 #: Of the forward differences from coordinates to terms, which are elementary functions of them.
 BUMP = 1e-7
 #: Draws a pinned smile's own future to the market's. It is free: the smile's shape ignores its scale.

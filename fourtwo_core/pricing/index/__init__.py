@@ -18,7 +18,7 @@ from fourtwo_core.checks import Bools, Floats, Values
 from fourtwo_core.errors import AccuracyError, DomainError
 from fourtwo_core.models import vix_spot
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import one_model
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.pricing import black
 from fourtwo_core.pricing.index.fourier import FINEST_TOLERANCE, greek_sizes, on_middle_line
 from fourtwo_core.pricing.index.wings import in_wings
@@ -97,7 +97,7 @@ class _TimeValues(NamedTuple):
 
 
 def call(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -109,7 +109,7 @@ def call(
 
 
 def put(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -121,7 +121,7 @@ def put(
 
 
 def price(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -135,7 +135,7 @@ def price(
 
 
 def implied_vol(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -157,7 +157,7 @@ def implied_vol(
 
 
 def vols_or_nan(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -171,7 +171,7 @@ def vols_or_nan(
 
 
 def greeks(
-    model: FourTwo,
+    model: Model,
     spot: ArrayLike,
     strike: ArrayLike,
     expiry: ArrayLike,
@@ -208,9 +208,9 @@ def greeks(
     )
 
 
-def martingale(model: FourTwo) -> FourTwo:
+def martingale(model: Model) -> FourTwo:
     """`model`, if index options have a price under it."""
-    model = one_model(model, "an index option")
+    model = constant_only(model, "an index option")
     if not model.is_martingale:
         raise DomainError(
             "the discounted index is not a true martingale, so index options have no price: the margin "

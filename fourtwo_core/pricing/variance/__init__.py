@@ -14,8 +14,8 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import AccuracyError
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.interface import Model, constant_only
 from fourtwo_core.models.mean_variance import mean_variance
-from fourtwo_core.models.per_expiry import one_model
 from fourtwo_core.pricing.variance import laplace
 
 __all__ = ["call", "put", "swap", "volatility_swap"]
@@ -28,15 +28,15 @@ _LARGEST_STRIKE = 100.0
 _INSTANT = 1e-12
 
 
-def swap(model: FourTwo, expiry: ArrayLike) -> Values:
+def swap(model: Model, expiry: ArrayLike) -> Values:
     """The fair strike of a variance swap, E[RV/T]. It is not discounted."""
-    model = one_model(model, "a variance swap")
+    model = constant_only(model, "a variance swap")
     return checks.result(_mean(model, checks.years(expiry, checks.MAX_INDEX_YEARS)))
 
 
-def volatility_swap(model: FourTwo, expiry: ArrayLike) -> Values:
+def volatility_swap(model: Model, expiry: ArrayLike) -> Values:
     """The fair strike of a volatility swap, E[√(RV/T)]. It is not discounted."""
-    model = one_model(model, "a volatility swap")
+    model = constant_only(model, "a volatility swap")
     years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     distinct, position = np.unique(years, return_inverse=True)
     diffusive = mean_variance(model, model.v0, distinct)
@@ -49,12 +49,12 @@ def volatility_swap(model: FourTwo, expiry: ArrayLike) -> Values:
     return checks.result(np.asarray(roots[position]).reshape(years.shape))
 
 
-def call(model: FourTwo, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
+def call(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
     """The discounted price of (RV/T − strike)⁺. The strike is a variance."""
     return _option(model, strike, expiry, rate, is_call=True)
 
 
-def put(model: FourTwo, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
+def put(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
     """The discounted price of (strike − RV/T)⁺. The strike is a variance."""
     return _option(model, strike, expiry, rate, is_call=False)
 
@@ -63,10 +63,8 @@ def _mean(model: FourTwo, years: Floats) -> Floats:
     return np.asarray(mean_variance(model, model.v0, years) + model.jump_variance)
 
 
-def _option(
-    model: FourTwo, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike, *, is_call: bool
-) -> Values:
-    model = one_model(model, "an option on realized variance")
+def _option(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike, *, is_call: bool) -> Values:
+    model = constant_only(model, "an option on realized variance")
     level, years = checks.non_negative("strike", strike), checks.years(expiry, checks.MAX_INDEX_YEARS)
     hint = ", which looks like variance points: write a vol of 20% as 0.04"
     checks.require(level <= _LARGEST_STRIKE, level, f"strike must be at most {_LARGEST_STRIKE:g}", hint)

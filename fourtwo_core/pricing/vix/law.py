@@ -19,8 +19,8 @@ from scipy.special import gammaln
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError
+from fourtwo_core.models.dynamics import HORIZON
 from fourtwo_core.models.mean_variance import VarianceMap, variance_map
-from fourtwo_core.models.vix_spot import HORIZON
 from fourtwo_core.numerics import noncentral_gamma
 from fourtwo_core.numerics.panels import chebyshev_basis, panel_rule, split_worst
 

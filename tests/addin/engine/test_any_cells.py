@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from fourtwo_addin import call
 from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.inputs.blocks import LABELS
-from fourtwo_addin.inputs.cells import is_error
 from fourtwo_addin.inputs.settings import SETTINGS
+from fourtwo_core.cells import is_error
 from tests.addin.sheet import assert_is_rectangle, block
 
 WORDS = ["call", "p", "30d", "J14", "2014-04-16", "03/04/2024", "#N/A", "#SPILL!", "", "4/2", "low", "1e999"]

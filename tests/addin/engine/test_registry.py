@@ -16,6 +16,7 @@ CONTRACT = {
     "VIXPUT": "params, strike, expiry, [rate], [future]",
     "VIXIV": "params, strike, expiry, [future]",
     "VIXGREEKS": "params, strike, expiry, type, [rate], [future]",
+    "VVIX": "params, [expiry]",
     "CALL": "params, spot, strike, expiry, [rate], [dividend]",
     "PUT": "params, spot, strike, expiry, [rate], [dividend]",
     "IV": "params, spot, strike, expiry, [rate], [dividend]",

@@ -95,7 +95,8 @@ def test_calibrate_recovers_the_model_and_its_block_prices_as_it_stands(fitted):
 
 
 def test_rows_are_in_one_order_whatever_the_fit(fitted, smiles):
-    order = [*LABELS, *DIAGNOSTIC_LABELS, "market_vix"]
+    released = DIAGNOSTIC_LABELS[: DIAGNOSTIC_LABELS.index("quality")]
+    order = [*LABELS, *released, "market_vix", "quality", "sticky", "spot", "forwards"]
     assert [row[0] for row in fitted] == [row[0] for row in smiles] == order
 
 
@@ -164,9 +165,18 @@ def test_the_calibrations_own_settings_do_not_move_v0(fitted):
     ],
     ids=["settings", "preamble", "later the same day"],
 )
-def test_another_spot_backs_v0_out_afresh(fitted, chain, settings):
+def test_another_spot_backs_v0_out_afresh(chain, settings):
     assert worst_error(PARAMS, chain, settings) < 1e-8
-    assert worst_error(fitted, chain, settings) < 1e-3
+
+
+@pytest.mark.parametrize("day", [DAY, NEXT_DAY])
+def test_a_fitted_block_moves_by_the_change_in_spot_and_keeps_its_gap(fitted, day):
+    market_vix = 19 + vix.spot(MOVED) - vix.spot(HESTON)
+    assert worst_error(fitted, vix_chain(MOVED, day), f"date={day}; vix={market_vix}") < 1e-3
+
+
+def test_a_cent_in_the_spot_moves_no_price_by_more(fitted):
+    assert worst_error(fitted, CHAIN, f"{SETTINGS}; vix=19.01", futures()) < 0.01
 
 
 def test_another_day_without_its_spot_is_refused():

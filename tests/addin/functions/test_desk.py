@@ -73,7 +73,11 @@ def test_a_smile_gives_back_the_vols_that_made_the_quotes(kinds):
     assert [row["strike"] for row in smile] == list(STRIKES)
     for row, quote in zip(smile, chain()[1:], strict=False):
         assert (row["bid_vol"], row["ask_vol"]) == pytest.approx((0.5, 0.6))
-        assert (row["model_vol"] or 0) == pytest.approx(vix.implied_vol(MODEL, row["strike"], YEARS))
+        if row["model_vol"]:
+            # Both vols are on the market's future, so the model's gives back its price there.
+            kind, future = "call" if row["strike"] >= quote[5] else "put", quote[5]
+            marked = black.price(future, row["strike"], YEARS, row["model_vol"], kind)
+            assert marked == pytest.approx(vix.price(MODEL, row["strike"], YEARS, kind))
         assert row["call"] == pytest.approx((quote[3] + quote[4]) / 2)
         assert row["model_call"] == pytest.approx(vix.call(MODEL, row["strike"], YEARS, 0.05))
 

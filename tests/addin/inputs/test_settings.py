@@ -67,7 +67,7 @@ def test_date_order_settles_the_date_wherever_it_stands():
         ("model=5/2", "model must be 4/2, 3/2 or heston"),
         ([["model", dt.datetime(2026, 5, 2)]], "model must be"),
         ([["model", True]], "model must be"),
-        ("fit=smile", "surface or per-expiry"),
+        ("fit=smile", "surface, per-expiry or term"),
         ("rate=5", "percentage"),
         ("vix=0.1622", "vix must be in index points"),
         ("kappa=fast", "kappa must be a number"),

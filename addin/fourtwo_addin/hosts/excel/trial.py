@@ -13,7 +13,8 @@ from fourtwo_addin.engine.registry import PREFIX
 from fourtwo_addin.hosts.checkup import Finding
 from fourtwo_addin.hosts.excel import own_excel
 from fourtwo_addin.hosts.excel.build import FILE_NAME
-from fourtwo_addin.inputs.cells import cell_of, is_error
+from fourtwo_addin.inputs.cells import cell_of
+from fourtwo_core.cells import is_error
 
 LINK = "Template in Excel"
 MEND = "See 'Excel' in docs/troubleshooting.md."

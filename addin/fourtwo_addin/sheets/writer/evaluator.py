@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from fourtwo_addin.engine.dispatch import call
 from fourtwo_addin.engine.registry import PREFIX
-from fourtwo_addin.inputs.cells import is_error
+from fourtwo_core.cells import is_error
 
 Grid: TypeAlias = NDArray[np.object_]
 

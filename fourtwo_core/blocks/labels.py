@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from fourtwo_addin.inputs.cells import Cell, Rows, is_error, pass_error, shown
+from fourtwo_core.cells import Cell, Rows, is_error, pass_error, shown
 from fourtwo_core.errors import InputError
 
 MAX_LABELLED_CELLS = 20_000

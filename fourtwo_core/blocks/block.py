@@ -1,0 +1,66 @@
+"""A parameter block once it is read, and the rules by which its model meets another day or another VIX."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+
+from fourtwo_core.blocks.values import years_between
+from fourtwo_core.errors import InputError
+from fourtwo_core.models import vix_spot
+from fourtwo_core.models.interface import Model
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """A model, with what its block says of the day on which it holds.
+
+    >>> from fourtwo_core import FourTwo, vix
+    >>> block = Block(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), market_vix=19.0)
+    >>> round(vix.spot(block.model), 2), round(vix.spot(block.model_on(vix=21.0)), 2)
+    (20.0, 22.0)
+    """
+
+    model: Model
+    #: The valuation date, with its New York time if it has one.
+    date: dt.date | None = None
+    #: Continuous, as a decimal.
+    rate: float | None = None
+    #: Whether it is a calibration's, and the market's spot VIX then, in points, if that was known.
+    calibrated: bool = False
+    market_vix: float | None = None
+    #: Each column's expiry or end, as a message should name it.
+    expiries: tuple[str, ...] = ()
+
+    def is_of_another_day(self, date: dt.date | None) -> bool:
+        return bool(self.date and date and self.date.toordinal() != date.toordinal())
+
+    def model_on(self, date: dt.date | None = None, vix: float | None = None) -> Model:
+        """The model on `date`, when the market's spot VIX is `vix` points. Another day needs its VIX.
+
+        Periods keep their dates. The model's own spot moves by as much as the market's has since the fit, so
+        any gap between the two stays, and no price jumps.
+        """
+        model = self.model
+        if self.is_of_another_day(date):
+            days = f"the quotes are of {date:%Y-%m-%d} and the parameters of {self.date:%Y-%m-%d}"
+            model.dynamics(f"{days}: pricing another day")
+            if vix is None:
+                raise InputError(
+                    f"{days}: set vix to the quotes' spot VIX, so that v0 can be backed out of it"
+                )
+        elif not model.has_dynamics:
+            return model
+        elif vix is not None and self._was_fitted_at(vix, date):
+            vix = None
+        if self.date and date and (elapsed := years_between(self.date, date)):
+            model = model.later(elapsed)
+        if vix is None:
+            return model
+        gap = 0.0 if self.market_vix is None else vix_spot.spot(self.model) - self.market_vix
+        return model.at_spot(vix + gap)
+
+    def _was_fitted_at(self, vix: float, date: dt.date | None) -> bool:
+        """Whether `vix` is the spot of the calibration itself, whose fitted v0 need not give it exactly."""
+        if not self.calibrated or (date and not self.date):
+            return False
+        return self.market_vix is None or math.isclose(self.market_vix, vix, rel_tol=1e-9)

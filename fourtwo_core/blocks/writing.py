@@ -1,0 +1,83 @@
+"""From a calibration or a model to rows of labels and values."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any, Protocol
+
+from fourtwo_core.blocks import layout
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.blocks.values import forwards_as_text, moment
+from fourtwo_core.errors import InputError
+from fourtwo_core.models.interface import Model
+
+
+class _Fitted(Protocol):
+    """What is needed of a `Calibration`."""
+
+    @property
+    def block(self) -> Block: ...
+
+    def diagnostics(self) -> dict[str, Any]: ...
+
+
+def write_block(source: _Fitted | Block | Model) -> list[list[Any]]:
+    """The rows of a parameter block, each a label and its values, which `read_block` and every sheet read.
+
+    source: a `Calibration`, whose diagnostics are written too; a `Block`; or a model alone.
+    Dates are `datetime.date`, and None is a blank. Rows have as many values as they need.
+
+    >>> from fourtwo_core import FourTwo, read_block
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5)
+    >>> write_block(model)[4], read_block(write_block(model)).model == model
+    (['v0', 0.04], True)
+    """
+    return [[label, *values] for label, values in labelled_values(source).items()]
+
+
+def labelled_values(source: _Fitted | Block | Model) -> dict[str, list[Any]]:
+    """`write_block`, by label."""
+    if isinstance(source, Model | Block):
+        block, figures = source if isinstance(source, Block) else Block(source), {}
+    elif hasattr(source, "diagnostics"):
+        block, figures = source.block, source.diagnostics()
+    else:
+        raise InputError(
+            f"a block is written from a Calibration, a Block or a model; got {type(source).__name__}"
+        )
+    model, own = block.model, block.model.rows()
+    if head := model.column_label:
+        own[head] = [moment(years, block.date) for years in own[head]]
+
+    rows = _first_rows(block, own)
+    diagnostics = {
+        label: list(value) if isinstance(value, tuple) else [value] for label, value in figures.items()
+    }
+    rows |= {label: diagnostics[label] for label in layout.DIAGNOSTIC_LABELS if label in diagnostics}
+    if block.calibrated or block.market_vix is not None:
+        rows["market_vix"] = [block.market_vix]
+    rows |= {label: diagnostics[label] for label in layout.LATER_DIAGNOSTICS if label in diagnostics}
+    rows |= _market_rows(model, block.date)
+    if head and head not in layout.LABELS:
+        rows["expiry"] = [layout.SEE + head]
+        rows[layout.COLUMN_COUNT] = [float(len(own[head]))]
+        rows |= {label: own[label] for label in model.own_labels}
+        rows |= {label: diagnostics[label] for label in layout.PERIOD_DIAGNOSTICS if label in diagnostics}
+        rows[layout.LAST_ROW] = [None]
+    return rows
+
+
+def _first_rows(block: Block, own: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """Each column that has parameters of its own has the date and the rate too."""
+    columns = len(own["v0"])
+    given: dict[str, list[Any]] = own | {"date": [block.date] * columns, "rate": [block.rate] * columns}
+    return {label: given.get(label, [None]) for label in layout.LABELS}
+
+
+def _market_rows(model: Model, date: dt.date | None) -> dict[str, list[Any]]:
+    forwards = model.forwards
+    return {
+        "sticky": [model.sticky],
+        "spot": [forwards and forwards.spot],
+        "forwards": [forwards and forwards_as_text(forwards, date)],
+    }

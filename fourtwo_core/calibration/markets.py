@@ -1,0 +1,71 @@
+"""The markets of one calibration: which is which, their one rate, and the index's spot and forwards."""
+
+import math
+
+import numpy as np
+
+from fourtwo_core.calibration.targets import usable
+from fourtwo_core.errors import InputError
+from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.models.forwards import IndexForwards
+
+#: A spot that gives any forward a dividend yield beyond this was not taken at the time of the quotes.
+_LARGEST_YIELD = 0.25
+
+
+def paired(quotes: Quotes | None, index_quotes: Quotes | None) -> tuple[Quotes | None, Quotes | None]:
+    """(VIX quotes, index quotes): at least one of them, of one day, and at one rate."""
+    for name, given in (("quotes", quotes), ("index_quotes", index_quotes)):
+        if given is not None and not isinstance(given, Quotes):
+            raise InputError(f"{name} must come from read_quotes; got {type(given).__name__}")
+    if index_quotes is None:
+        if quotes is None:
+            raise InputError("there are no quotes to fit")
+        return (None, quotes) if quotes.underlying == "index" else (quotes, None)
+    if index_quotes.underlying != "index":
+        raise InputError("index_quotes are VIX options; give those as quotes")
+    if quotes is None:
+        return None, index_quotes
+    if quotes.underlying == "index":
+        raise InputError("quotes and index_quotes are both index options; quotes is for the VIX options")
+    if quotes.date and index_quotes.date:
+        days = f"{quotes.date:%Y-%m-%d}", f"{index_quotes.date:%Y-%m-%d}"
+        if days[0] != days[1]:
+            raise InputError(f"the VIX quotes are of {days[0]} and the index quotes of {days[1]}")
+    return _at_one_rate(quotes, index_quotes)
+
+
+def _at_one_rate(quotes: Quotes, index_quotes: Quotes) -> tuple[Quotes, Quotes]:
+    """A block has one rate: a given one, else parity's, first the index's, whose strikes span more."""
+    for source in ("settings", "parity"):
+        leader = next((each for each in (index_quotes, quotes) if each.rate_source == source), None)
+        if leader is not None:
+            first, second = (
+                each
+                if each is leader or each.rate_source == "settings"
+                else each.at_rate(leader.rate, source)
+                for each in (quotes, index_quotes)
+            )
+            return first, second
+    return quotes, index_quotes
+
+
+def index_forwards(quotes: Quotes, notes: list[str]) -> IndexForwards | None:
+    """The forwards of the expiries with usable quotes, and the quotes' spot or the one that they imply."""
+    with_quotes = np.isin(quotes.forwards["years"], quotes.table["years"][usable(quotes)])
+    known = quotes.forwards[with_quotes & (quotes.forwards["forward"] > 0)].sort_values("years")
+    if known.empty:
+        return None
+    years, levels = (tuple(known[name].tolist()) for name in ("years", "forward"))
+    if quotes.spot is not None:
+        given = IndexForwards(quotes.spot, years, levels)
+        if np.abs(quotes.rate - given.carry(years)).max() <= _LARGEST_YIELD:
+            return given
+    # The nearest forward, taken back to today at the carry from it to the farthest.
+    carry = math.log(levels[-1] / levels[0]) / (years[-1] - years[0]) if len(years) > 1 else quotes.rate
+    implied = levels[0] * math.exp(-carry * years[0])
+    if quotes.spot is not None:
+        notes.append(
+            f"the index is given as {quotes.spot:g}, but its forwards imply {implied:.2f}, which is kept"
+        )
+    return IndexForwards(implied, years, levels)

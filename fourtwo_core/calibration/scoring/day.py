@@ -1,0 +1,38 @@
+"""A block and some quotes, brought to one day and one rate so that they can be compared."""
+
+import dataclasses
+
+from fourtwo_core import checks
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.models.interface import Model, checked
+
+
+def aligned(block: Block, quotes: Quotes, vix: float | None = None) -> tuple[Model, Quotes]:
+    """The block's model on the quotes' day, and the quotes at the block's rate unless they have a better one.
+
+    vix: the market's spot VIX, in points, if it has moved. On another day it is by default the quotes' own.
+    """
+    other_day, is_vix = block.is_of_another_day(quotes.date), quotes.underlying == "vix"
+    # The block's rate discounts its prices everywhere else, but another day's own parity rate is better.
+    keeps_rate = quotes.rate_source == "settings" or (other_day and quotes.rate_source == "parity")
+    if not keeps_rate and block.rate not in (None, quotes.rate):
+        quotes = quotes.at_rate(block.rate or 0.0)
+    if other_day and is_vix:
+        vix = vix or quotes.spot
+    elif is_vix and quotes.spot is None:
+        quotes = dataclasses.replace(quotes, spot=block.market_vix)
+    return block.model_on(quotes.date, vix), quotes
+
+
+def on_day(model: Model, spot_vix: float, days: float = 0.0) -> Model:
+    """The same parameters on another day: v0 is backed out of that day's VIX, on the same branch.
+
+    spot_vix: in points. days: how many calendar days later it is; a term model's periods keep their dates.
+    To keep the gap between a fit's spot and the market's, use `Calibration.block.model_on`.
+
+    >>> from fourtwo_core import FourTwo, vix
+    >>> round(vix.spot(on_day(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), 23.5)), 10)
+    23.5
+    """
+    return checked(model).later(float(checks.finite("days", days)) * checks.DAY).at_spot(spot_vix)

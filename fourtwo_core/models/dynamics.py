@@ -1,0 +1,98 @@
+"""The 4/2 diffusion on a clock: all that the index, variance and simulation code needs of a model.
+
+With a speed c(t), an extra variance e(t) and a jump intensity λ(t), each constant in a period,
+
+    dV = c κ(θ − V) dt + σ √(c V) dW,   and the index's diffusive variance rate is c (a√V + b/√V)² + e.
+
+That is the constant model's diffusion read at the clock time s(t) = ∫c, so its closed forms carry over.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fourtwo_core.checks import Floats
+
+if TYPE_CHECKING:
+    from fourtwo_core.models.constant import FourTwo
+
+#: Years. The VIX looks 30 calendar days ahead.
+HORIZON = 30 / 365
+
+#: Jumps of this log size and no spread stand for a variance that is added to the VIX's.
+_STAND_IN_JUMP = -0.1
+_STAND_IN_VARIANCE = 2 * (math.expm1(_STAND_IN_JUMP) - _STAND_IN_JUMP)
+
+
+@dataclass(frozen=True, slots=True)
+class Dynamics:
+    """Period i ends at `until[i]`, but the last runs on for ever. The constant model has one period."""
+
+    #: V, a, b, ρ and the sizes of the jumps. Their intensity is in `lambda_`, not here.
+    base: FourTwo
+    until: tuple[float, ...]
+    speed: tuple[float, ...]
+    extra: tuple[float, ...]
+    lambda_: tuple[float, ...]
+
+    @property
+    def is_constant(self) -> bool:
+        """Whether `base` alone is the model."""
+        return (self.speed, self.extra, self.lambda_) == ((1.0,), (0.0,), (self.base.lambda_,))
+
+    def clock(self, years: ArrayLike) -> Floats:
+        """s(t) = ∫c, the time at which the constant diffusion is read."""
+        return time_in_periods(self.until, 0.0, years) @ self.speed
+
+    def extra_variance(self, years: ArrayLike) -> Floats:
+        """∫e from now."""
+        return time_in_periods(self.until, 0.0, years) @ self.extra
+
+    def expected_jumps(self, years: ArrayLike) -> Floats:
+        """∫λ from now."""
+        return time_in_periods(self.until, 0.0, years) @ self.lambda_
+
+    def vix_variance(self, years: ArrayLike) -> Floats:
+        """The expected total variance from now, with the jumps counted as a strip of options counts them."""
+        from fourtwo_core.models.mean_variance import mean_variance
+
+        base, clock = self.base, self.clock(years)
+        jumps = 2 * (base.mean_jump - base.mu) * self.expected_jumps(years)
+        return clock * mean_variance(base, base.v0, clock) + self.extra_variance(years) + jumps
+
+    def vix_model(self, years: float) -> tuple[FourTwo, float]:
+        """A constant model, and the time after which its VIX is this one's at `years`, path by path.
+
+        The VIX's window runs at some mean speed k. Multiplying κ by k and σ, a and b by √k gives a model
+        that does the same at speed 1, and reaches the same V after s/k. Its index is not this one's.
+        """
+        base = self.base
+        if self.is_constant:
+            return base, years
+        window = time_in_periods(self.until, years, years + HORIZON) / HORIZON
+        speed = float(window @ self.speed)
+        added = float(window @ self.extra + 2 * (base.mean_jump - base.mu) * (window @ self.lambda_))
+        root = math.sqrt(speed)
+        model = base.replace(
+            kappa=base.kappa * speed,
+            sigma=base.sigma * root,
+            a=base.a * root,
+            b=base.b * root,
+            lambda_=max(added, 0.0) / _STAND_IN_VARIANCE,
+            mu=_STAND_IN_JUMP,
+            eta=0.0,
+        )
+        return model, float(self.clock(years)) / speed
+
+
+def time_in_periods(until: ArrayLike, start: ArrayLike, end: ArrayLike) -> Floats:
+    """The years from `start` to `end` that fall in each period, along a new last axis."""
+    inner = np.asarray(until, dtype=float)[:-1]
+    begins, ends = np.concatenate([[0.0], inner]), np.concatenate([inner, [np.inf]])
+    first, last = np.asarray(start, dtype=float)[..., None], np.asarray(end, dtype=float)[..., None]
+    return np.maximum(np.minimum(last, ends) - np.maximum(first, begins), 0.0)
