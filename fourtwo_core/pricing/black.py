@@ -177,7 +177,13 @@ def vol_of_time_value(
 def sensitivities(
     forward: Floats, strike: Floats, expiry: Floats, vol: Floats, call: Bools, discount: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """`greeks` without the checks: `call` is False for a put, and `discount` is exp(−rate·expiry)."""
+    """`greeks` without the checks: `call` is False for a put, and `discount` is exp(−rate·expiry).
+
+    >>> forward, strike, expiry, vol, discount = np.array([[20.0], [20.0], [0.25], [0.8], [1.0]])
+    >>> delta, gamma, vega = sensitivities(forward, strike, expiry, vol, np.array([False]), discount)
+    >>> delta.round(4).tolist()
+    [-0.4207]
+    """
     total_vol = vol * np.sqrt(expiry)
     with np.errstate(all="ignore"):
         d1 = np.where(forward == strike, 0.0, np.log(forward / strike) / total_vol) + total_vol / 2

@@ -77,6 +77,14 @@ def smile_residuals(
 
     The residuals are weighted as in `surface_residuals`, and padded with zeros to one width. The last of
     each problem is the `SCALE_PULL` on its own future.
+
+    >>> from fourtwo_core.calibration.targets import vix_targets
+    >>> from fourtwo_core.market import quotes, sample
+    >>> targets, space = vix_targets(quotes.read_quotes(sample.sample_chain())), Space("heston", {})
+    >>> points = space.encode(sample.MODEL.replace(a=0.16, b=0.0))[None]
+    >>> errors, _ = smile_residuals(space, targets, np.array([2]), COARSE)(points, np.arange(1))
+    >>> errors.shape == (1, targets.counts.max() + 1)
+    True
     """
     width = targets.counts.max() + 1
 
@@ -103,6 +111,15 @@ def hedges_oddly(space: Space, targets: Targets, expiry_of: NDArray[np.intp], po
     """Whether each smile gives a call a model delta well outside 0 to 1, as next to the bottom of the U.
 
     points: a row a smile. expiry_of: each one's place in `targets.years`.
+
+    Heston's VIX has no U:
+
+    >>> from fourtwo_core.calibration.targets import vix_targets
+    >>> from fourtwo_core.market import quotes, sample
+    >>> targets, space = vix_targets(quotes.read_quotes(sample.sample_chain())), Space("heston", {})
+    >>> points = space.encode(sample.MODEL.replace(a=0.16, b=0.0))[None]
+    >>> hedges_oddly(space, targets, np.array([2]), points).tolist()
+    [False]
     """
     row, _, at = _options_of(targets, expiry_of)
     with np.errstate(all="ignore"):

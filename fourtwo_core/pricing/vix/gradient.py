@@ -35,7 +35,12 @@ class Gradient(NamedTuple):
 
 
 def flatten(terms: Terms) -> Floats:
-    """The six independent terms, as [row, term]. The map's order is the shape less 1 wherever it matters."""
+    """The six independent terms, as [row, term]. The map's order is the shape less 1 wherever it matters.
+
+    >>> from fourtwo_core.pricing.vix.law import terms
+    >>> flatten(terms(0.04, 3.0, 0.05, 0.4, a=1.0, b=0.0, jumps=0.0, expiry=[0.25, 1.0])).shape
+    (2, 6)
+    """
     shape, shift, square = terms
     return np.concatenate([shape, shift, square.slope, square.level, square.weight, square.reach], axis=1)
 
