@@ -24,10 +24,9 @@ MODULES = (
     "fourtwo_addin",
 )
 #: What an installed add-in or `fourtwo` script calls, whatever version of the package it finds.
+#: The modules that it runs with `python -m` are run in test_installed.py.
 ENTRY_POINTS = (
     "fourtwo_addin.cli:main",
-    "fourtwo_addin.hosts.worker:main",
-    "fourtwo_addin.hosts.excel.server:main",
     "fourtwo_addin.hosts.excel.actions:discard_template",
     "fourtwo_addin.hosts.excel.actions:help_cells",
     "fourtwo_addin.hosts.excel.actions:quote_cells",
