@@ -127,8 +127,11 @@ class Excel:
     def __init__(self, addin, server, monkeypatch):
         self.app, self.dll = ExcelApplication(), Dll(server)
         self.caller, self.chosen_file, self.date_1904, self.described = VBAErrorValue(2023), False, False, {}
+        self.links, self.when_idle = [], []
         self._complete_object_model(monkeypatch)
         self.book = self.app.add_workbook()
+        self.addin_path = "C:\\XLSTART\\fourtwo.xlam"
+        monkeypatch.setattr(Workbook._vba_members["fullname"], "getter", lambda _: self.addin_path)
         for name, source in (modules_of(addin) | {"FourTwoDll": FAKE_DLL}).items():
             if name.startswith("FourTwo"):
                 self.app.add_module(source, name=name)
@@ -142,7 +145,14 @@ class Excel:
             GetOpenFilename = method(lambda _, kinds, index, title: excel.chosen_file, name="GetOpenFilename")
             CalculateFull = method(lambda _: EMPTY, name="CalculateFull")
             Date1904 = member(lambda _: excel.date_1904, name="Date1904")
-            LinkSources = method(lambda _, kind: EMPTY, name="LinkSources")
+            IsAddin = member(lambda _: False, name="IsAddin")
+            LinkSources = method(lambda _, kind: unmarshalled(excel.links or EMPTY), name="LinkSources")
+            OnTime = method(lambda _, when, macro: excel.when_idle.append(macro), name="OnTime")
+            SaveCopyAs = method(lambda book, path: excel.app.save(path), name="SaveCopyAs")
+
+            @method
+            def ChangeLink(self, old, new, kind):
+                excel.links[excel.links.index(old)] = new
 
             @method
             def MacroOptions(self, Macro, Description, Category, ArgumentDescriptions):
@@ -153,7 +163,11 @@ class Excel:
                 )
 
         for name, spec in Additions._vba_members.items():
-            owner = Workbook if name in ("date1904", "linksources") else Application
+            owner = (
+                Workbook
+                if name in ("date1904", "isaddin", "changelink", "linksources", "savecopyas")
+                else Application
+            )
             monkeypatch.setitem(owner._vba_members, name, spec)
         monkeypatch.setitem(INTRINSICS, "environ", lambda _, names, __: os.environ.get(names[0], ""))
 
@@ -176,6 +190,12 @@ class Excel:
 
     def why(self, address):
         return self.compute("WHY", self.range(address), at="Z1")
+
+    def opened(self, book):
+        """What the add-in does on Excel's event, and once Excel is idle."""
+        self.app.interpreter.run("FourTwoBookOpened", [book])
+        while self.when_idle:
+            self.app.interpreter.run(self.when_idle.pop().rpartition("!")[2], [])
 
     def press(self, tag):
         """Press a ribbon button, and return the message that it shows, if any."""

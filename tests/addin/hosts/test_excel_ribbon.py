@@ -1,6 +1,7 @@
 """The ribbon's buttons, in a VBA interpreter with pyOpenVBA's model of a workbook."""
 
 import io
+import shutil
 import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
@@ -25,7 +26,7 @@ def test_every_button_has_an_action(addin):
     ribbon = ElementTree.fromstring(zipfile.ZipFile(io.BytesIO(addin)).read("customUI/customUI.xml"))
     buttons = ribbon.findall(".//{*}button")
     tags = {button.get("tag") for button in buttons}
-    others = {"load", "freeze", "unfreeze", "explain", "repair", "restart", "help"}
+    others = {"load", "freeze", "unfreeze", "values", "explain", "repair", "restart", "help"}
     assert tags == others | {f"new:{template}" for template in TEMPLATES}
     source = modules_of(addin)["FourTwoRibbon"]
     assert all(f'"{tag}"' in source for tag in others)
@@ -129,3 +130,38 @@ def test_help_lists_every_function_in_a_new_workbook(excel):
     assert excel.press("help") == ""
     assert len(excel.app.workbooks()) == 2
     assert {f"FOURTWO_{each.name}" for each in functions()} <= {row[0] for row in excel.read("A1:A400")}
+
+
+@pytest.fixture
+def copies(excel, monkeypatch, tmp_path):
+    """The files that new workbooks were made from. pyOpenVBA takes no template, so a copy is opened."""
+    paths = []
+
+    def add(_, path):
+        paths.append(Path(path))
+        return excel.app.open_workbook(shutil.copy(path, tmp_path / "new.xlsx"))
+
+    monkeypatch.setattr(Workbooks._vba_members["add"], "getter", add)
+    excel.range("K1:L2").vba_set("FormulaArray", CALIBRATION)
+    return paths
+
+
+def test_a_values_copy_keeps_text_as_text_and_leaves_the_original_live(excel, copies):
+    excel.range("N1").vba_set("Formula", "=2*B2")
+    assert excel.read("L1:N1") == (("4/2", None, 6.0),)
+    assert "values only" in excel.press("values")
+    assert len(excel.app.workbooks()) == 2
+    assert excel.read("K1:L2") == (("model", "4/2"), ("kappa", 3.0))
+    # Not K1:L2: unlike Excel, pyOpenVBA keeps an array's formula when values are pasted over it.
+    assert excel.range("N1").vba_get("Formula") == "6"
+    excel.app.activate_workbook(excel.book)
+    assert excel.range("K1:L2").vba_get("FormulaArray") == CALIBRATION
+    assert not copies[0].parent.exists()
+    assert excel.app.application.vba_get("EnableEvents") is True
+
+
+def test_a_copy_that_cannot_be_made_values_is_closed(excel, copies):
+    excel.range("A1").vba_get("Worksheet").vba_get("Protect")
+    assert "No copy was made" in excel.press("values")
+    assert len(excel.app.workbooks()) == 1
+    assert excel.app.application.vba_get("Calculation") == -4105  # xlCalculationAutomatic

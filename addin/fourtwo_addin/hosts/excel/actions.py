@@ -15,7 +15,8 @@ from fourtwo_core.errors import InputError
 
 Rows = list[list[Any]]
 
-_template_folders: dict[str, tempfile.TemporaryDirectory[str]] = {}
+#: The folder of each temporary file, by the file's path.
+_folders: dict[str, tempfile.TemporaryDirectory[str]] = {}
 
 
 def _action(function: Callable[..., Rows]) -> Callable[..., Rows]:
@@ -38,15 +39,23 @@ def template_file(name: str) -> Rows:
     """Write a template to a temporary file, for `Workbooks.Add` to copy."""
     from fourtwo_addin.sheets import write_template
 
-    _template_folders[name] = tempfile.TemporaryDirectory(prefix="fourtwo", ignore_cleanup_errors=True)
-    path = Path(_template_folders[name].name, f"{name}.xlsx")
+    path = _temporary_file(f"{name}.xlsx")
     write_template(name, path)
-    return [[str(path)]]
+    return [[path]]
 
 
 @_action
-def discard_template(name: str) -> Rows:
-    _template_folders.pop(name).cleanup()
+def values_file(workbook_name: str) -> Rows:
+    """A path for Excel to save a copy of a workbook at. One that was never saved has no suffix yet."""
+    name = Path(workbook_name)
+    stem, suffix = (name.stem, name.suffix) if name.suffix.lower().startswith(".xl") else (name.name, ".xlsx")
+    return [[_temporary_file(f"{stem} values{suffix}")]]
+
+
+@_action
+def discard_file(path: str) -> Rows:
+    """Remove a file that `template_file` or `values_file` named."""
+    _folders.pop(path).cleanup()
     return [[""]]
 
 
@@ -78,6 +87,13 @@ def help_cells(_: object) -> Rows:
             ["", f"[{each.name}]" if each.optional else each.name, each.help] for each in function.arguments
         ]
     return _as_typed(rows)
+
+
+def _temporary_file(name: str) -> str:
+    folder = tempfile.TemporaryDirectory(prefix="fourtwo", ignore_cleanup_errors=True)
+    path = str(Path(folder.name, name))
+    _folders[path] = folder
+    return path
 
 
 def _as_typed(rows: Iterable[Iterable[Any]]) -> Rows:

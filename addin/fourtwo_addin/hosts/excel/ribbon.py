@@ -8,6 +8,7 @@ _DESK = (
     ("load", "Load quotes", "FileOpen", "Replace the range named Quotes with a quote file."),
     ("freeze", "Freeze", "PasteValues", "Keep the calibrated parameters as values, and stop recalibrating."),
     ("unfreeze", "Unfreeze", "CalculateNow", "Put the calibration formula back."),
+    ("values", "Values copy", "FileSaveAs", "Open a copy with no formulas, to be read without the add-in."),
 )
 _SUPPORT = (
     ("explain", "Explain error", "ErrorChecking", "Say why the selected cell failed."),

@@ -13,7 +13,10 @@ Public Function Compute(ByVal functionName As String, ByVal tables As String, By
     CountCall
     If TypeName(Application.Caller) = "Range" Then
         Set home = Application.Caller
-        If home.Worksheet.Parent.Date1904 Then problem = "#VALUE! " & Dates1904
+        With home.Worksheet.Parent
+            NoteCallFrom .Name
+            If .Date1904 Then problem = "#VALUE! " & Dates1904
+        End With
     End If
     ReDim plain(0 To UBound(arguments))
     For i = 0 To UBound(arguments)

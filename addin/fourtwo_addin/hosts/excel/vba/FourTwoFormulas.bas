@@ -1,62 +1,12 @@
-' Rewriting a workbook's formulas: repairing links, and freezing a calibration.
+' Reading and entering a formula with its whole block, and freezing a calibration.
 Option Explicit
 Option Private Module
 
 ' Excel takes no longer text as a constant in a name, nor as an array formula from VBA.
 Private Const MaxFormulaLength As Long = 255
 
-' Enters every FourTwo formula afresh under its bare name. Returns the cells that Excel refused.
-Public Function RepairBook(ByVal book As Workbook, ByRef repaired As Long) As String
-    Dim sheet As Worksheet, entry As Range, found As Range, links As Variant, link As Variant, calculation As Long
-    calculation = Application.Calculation
-    Application.Calculation = xlCalculationManual
-    On Error Resume Next
-    links = book.LinkSources(xlExcelLinks)
-    If IsArray(links) Then
-        For Each link In links
-            If LCase$(link) Like "*fourtwo.xlam" Then book.ChangeLink link, ThisWorkbook.FullName, xlLinkTypeExcelLinks
-        Next link
-    End If
-    For Each sheet In book.Worksheets
-        Set found = Nothing
-        Set found = sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
-        If Not found Is Nothing Then
-            For Each entry In found.Cells
-                If StartsFourTwoFormula(entry) Then
-                    If EnterFormula(BlockOf(entry), WithBareNames(FormulaOf(entry))) Then
-                        repaired = repaired + 1
-                    Else
-                        RepairBook = RepairBook & " " & sheet.Name & "!" & entry.Address(False, False)
-                    End If
-                End If
-            Next entry
-        End If
-    Next sheet
-    Application.Calculation = calculation
-End Function
-
-Private Function StartsFourTwoFormula(ByVal entry As Range) As Boolean
-    If InStr(1, entry.Formula, "FOURTWO_", vbTextCompare) = 0 Then Exit Function
-    StartsFourTwoFormula = (BlockOf(entry).Cells(1, 1).Address = entry.Address)
-End Function
-
-' 'C:\Users\them\fourtwo.xlam'!FOURTWO_VIX(A1) becomes FOURTWO_VIX(A1).
-Public Function WithBareNames(ByVal source As String) As String
-    Dim finish As Long, start As Long
-    Do
-        finish = InStr(1, source, "fourtwo.xlam'!FOURTWO_", vbTextCompare)
-        If finish = 0 Then Exit Do
-        ' An apostrophe within the path is doubled.
-        start = InStrRev(Replace(Left$(source, finish), "''", "__"), "'")
-        If start = 0 Then Exit Do
-        source = Left$(source, start - 1) & Mid$(source, finish + Len("fourtwo.xlam'!"))
-    Loop
-    source = Replace(source, "fourtwo.xlam!FOURTWO_", "FOURTWO_", 1, -1, vbTextCompare)
-    WithBareNames = Replace(source, "_xludf.FOURTWO_", "FOURTWO_", 1, -1, vbTextCompare)
-End Function
-
 ' The formula, after a { if it is an array formula of fixed size.
-Private Function FormulaOf(ByVal entry As Object) As String
+Public Function FormulaOf(ByVal entry As Object) As String
     Dim spills As Boolean
     FormulaOf = entry.Formula
     On Error Resume Next
@@ -66,7 +16,7 @@ Private Function FormulaOf(ByVal entry As Object) As String
     If entry.HasArray And Not spills Then FormulaOf = "{" & FormulaOf
 End Function
 
-Private Function EnterFormula(ByVal block As Object, ByVal source As String) As Boolean
+Public Function EnterFormula(ByVal block As Object, ByVal source As String) As Boolean
     On Error Resume Next
     If Left$(source, 1) = "{" Then
         block.FormulaArray = Mid$(source, 2)

@@ -21,6 +21,7 @@ Public Sub FourTwoOnButton(ByVal control As Object)
             Case "load": message = LoadQuotes(ActiveWorkbook)
             Case "freeze": message = FreezeCalibration(ActiveWorkbook)
             Case "unfreeze": message = Unfreeze(ActiveWorkbook)
+            Case "values": message = ValuesCopy(ActiveWorkbook)
             Case "explain": message = Explain(ActiveCell)
             Case "repair": message = Repair(ActiveWorkbook)
         End Select
@@ -34,7 +35,7 @@ End Sub
 ' For `fourtwo doctor`, which drives Excel from outside and can answer no dialog.
 Public Sub FourTwoRepairQuietly(ByVal bookName As String)
     Dim repaired As Long
-    RepairBook Workbooks(bookName), repaired
+    RepairBook Workbooks(bookName), FourTwoFormulasIn(Workbooks(bookName)), repaired
 End Sub
 
 ' Runs an action in Python. Returns its failure's reason, or "".
@@ -48,8 +49,17 @@ Private Function NewWorkbook(ByVal template As String) As String
     NewWorkbook = Perform("template_file", Array(template), grid)
     If NewWorkbook <> "" Then Exit Function
     Set book = Workbooks.Add(grid(0, 0))
-    Perform "discard_template", Array(template), grid
-    RepairBook book, repaired
+    Perform "discard_file", Array(grid(0, 0)), grid
+    RepairBook book, FourTwoFormulasIn(book), repaired
+End Function
+
+Private Function ValuesCopy(ByVal book As Workbook) As String
+    Dim grid As Variant
+    ValuesCopy = Perform("values_file", Array(book.Name), grid)
+    If ValuesCopy <> "" Then Exit Function
+    ValuesCopy = CopyValues(book, grid(0, 0))
+    Perform "discard_file", Array(grid(0, 0)), grid
+    If ValuesCopy = "" Then ValuesCopy = "This new workbook holds values only, and opens without the add-in. Save it to send it."
 End Function
 
 Private Function LoadQuotes(ByVal book As Workbook) As String
@@ -90,9 +100,8 @@ End Function
 
 Private Function Repair(ByVal book As Workbook) As String
     Dim repaired As Long, refused As String
-    refused = RepairBook(book, repaired)
-    Repair = "FourTwo formulas entered afresh: " & repaired & "."
-    If refused <> "" Then Repair = Repair & " Excel refused these (is the sheet protected?):" & Left$(refused, 600)
+    refused = RepairBook(book, FourTwoFormulasIn(book), repaired)
+    Repair = "FourTwo formulas entered afresh: " & repaired & "." & RefusalNote(refused)
 End Function
 
 Private Function ShowHelp() As String

@@ -1,19 +1,35 @@
 Option Explicit
 
 Private WithEvents host As Application
+Private isDescribed As Boolean
 
-' Excel forgets the wizard's help when it closes, and refuses it while no workbook is showing.
 Private Sub Workbook_Open()
-    If Not Described() Then Set host = Application
+    Dim book As Workbook
+    Set host = Application
+    Describe
+    For Each book In Application.Workbooks
+        FourTwoBookOpened book
+    Next book
 End Sub
 
 Private Sub host_WorkbookActivate(ByVal Wb As Workbook)
-    If Described() Then Set host = Nothing
+    Describe
 End Sub
 
-Private Function Described() As Boolean
+Private Sub host_WorkbookOpen(ByVal Wb As Workbook)
+    FourTwoBookOpened Wb
+End Sub
+
+' A workbook that opens later under this name has not called yet.
+Private Sub host_WorkbookBeforeClose(ByVal Wb As Workbook, Cancel As Boolean)
+    NoteCallFrom ""
+End Sub
+
+' Excel forgets the wizard's help when it closes, and refuses it while no workbook is showing.
+Private Sub Describe()
+    If isDescribed Then Exit Sub
     On Error Resume Next
     DescribeFunctions
-    Described = (Err.Number = 0)
+    isDescribed = (Err.Number = 0)
     ThisWorkbook.Saved = True
-End Function
+End Sub

@@ -37,10 +37,11 @@ class StatusBar:
     def _new_indicator(self) -> Any:
         # The frame's own indicator handles waiting events at each step, so an edit or a repaint could start
         # another calculation in the middle of this one.
-        handles_no_events, raises_the_window = True, False
+        # Unless it may show itself, the bar stays hidden.
+        handles_no_events, may_show_itself = True, True
         frame = self._document.getCurrentController().getFrame()
         return self._context.ServiceManager.createInstanceWithArgumentsAndContext(
             "com.sun.star.task.StatusIndicatorFactory",
-            (frame, handles_no_events, raises_the_window),
+            (frame, handles_no_events, may_show_itself),
             self._context,
         ).createStatusIndicator()
