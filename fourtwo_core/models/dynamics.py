@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +27,29 @@ HORIZON = 30 / 365
 #: Jumps of this log size and no spread stand for a variance that is added to the VIX's.
 _STAND_IN_JUMP = -0.1
 _STAND_IN_VARIANCE = 2 * (math.expm1(_STAND_IN_JUMP) - _STAND_IN_JUMP)
+
+
+class Accrued(NamedTuple):
+    """What has built up by each expiry. No European price depends on the periods in any other way."""
+
+    #: ∫c, in years.
+    clock: Floats
+    #: ∫e, a total variance.
+    extra: Floats
+    #: ∫λ, the expected number of jumps.
+    jumps: Floats
+
+    def take(self, where: Any) -> Accrued:
+        """Each field indexed by `where`."""
+        return Accrued(self.clock[where], self.extra[where], self.jumps[where])
+
+
+class Rates(NamedTuple):
+    """The means of c, e and λ over spans of time."""
+
+    speed: Floats
+    extra: Floats
+    lambda_: Floats
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,6 +79,52 @@ class Dynamics:
     def expected_jumps(self, years: ArrayLike) -> Floats:
         """∫λ from now."""
         return time_in_periods(self.until, 0.0, years) @ self.lambda_
+
+    def accrued(self, years: ArrayLike) -> Accrued:
+        """`clock`, `extra_variance` and `expected_jumps` at once, at a cost that is flat in the periods."""
+        times = np.asarray(years, dtype=float)
+        if len(self.until) == 1:
+            return Accrued(times * self.speed[0], times * self.extra[0], times * self.lambda_[0])
+        begins, rates, totals = self._periods()
+        period = np.searchsorted(begins[1:], times)
+        return Accrued(*(totals[:, period] + rates[:, period] * (times - begins[period])))
+
+    def mean_rates(self, start: ArrayLike, end: ArrayLike) -> Rates:
+        """From `start` to `end`, in years. Within a period, however short the span, they are its own."""
+        start, end = np.broadcast_arrays(np.asarray(start, dtype=float), np.asarray(end, dtype=float))
+        if len(self.until) == 1:
+            return Rates(*(np.full(end.shape, each[0]) for each in (self.speed, self.extra, self.lambda_)))
+        begins, rates, totals = self._periods()
+        first = np.searchsorted(begins[1:], start, side="right")
+        last = np.searchsorted(begins[1:], end)
+        crosses = last > first
+        second = np.minimum(first + 1, last)
+        total = (
+            rates[:, first] * (begins[second] - start)
+            + (totals[:, last] - totals[:, second])
+            + rates[:, last] * (end - begins[last])
+        )
+        return Rates(*np.where(crosses, total / np.where(crosses, end - start, 1.0), rates[:, first]))
+
+    def calendar_time(self, clock: ArrayLike) -> Floats:
+        """The inverse of `clock`: the years after which it shows this time."""
+        times = np.asarray(clock, dtype=float)
+        begins, rates, totals = self._periods()
+        period = np.searchsorted(totals[0, 1:], times)
+        return np.asarray(begins[period] + (times - totals[0, period]) / rates[0, period])
+
+    @property
+    def first_jumps(self) -> float:
+        """The years up to which there can be no jump: 0 if there can be one now, and `inf` if never."""
+        begins = (0.0, *self.until[:-1])
+        return next((begin for begin, rate in zip(begins, self.lambda_, strict=True) if rate), math.inf)
+
+    def _periods(self) -> tuple[Floats, Floats, Floats]:
+        """When each period begins; and as (c e λ, period), its rates and their integrals up to then."""
+        begins, rates = np.array([0.0, *self.until[:-1]]), np.array([self.speed, self.extra, self.lambda_])
+        totals = np.zeros(rates.shape)
+        np.cumsum(rates[:, :-1] * np.diff(begins), axis=1, out=totals[:, 1:])
+        return begins, rates, totals
 
     def vix_variance(self, years: ArrayLike) -> Floats:
         """The expected total variance from now, with the jumps counted as a strip of options counts them."""

@@ -1,6 +1,7 @@
 """Transforms and moments of the state V alone (the paper's Lemma 4.3 and Remark 4.1).
 
-Only v0, kappa, theta and sigma of the model are used. Arguments are real, and broadcast.
+Only v0, kappa, theta, sigma and the speed of the model are used. Arguments are real, and broadcast.
+Expiries are years. Integrals run on the clock, as they do in the index's variance: ds is speed × dt.
 """
 
 import numpy as np
@@ -10,7 +11,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
 from fourtwo_core.errors import DomainError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.interface import Model, constant_only
+from fourtwo_core.models.interface import Model, dynamics_of
 from fourtwo_core.pricing.exponent import (
     Diffusion,
     exponential,
@@ -23,6 +24,7 @@ from fourtwo_core.pricing.exponent import (
 
 __all__ = ["explosion_time", "moment", "transform"]
 
+#: Of gamma, epsilon and nu, as of the arguments of the joint transform.
 _LARGEST = 1e9
 #: The largest power of V. Beyond it the Kummer series has a second scale, which its method does not follow.
 _LARGEST_POWER = 100.0
@@ -39,16 +41,22 @@ def transform(
     epsilon: ArrayLike = 0.0,
     nu: ArrayLike = 0.0,
 ) -> Values:
-    """E[V_T^(−alpha) exp(−gamma V_T − epsilon ∫V dt − nu ∫dt/V)]. It is refused where it is infinite.
+    """E[V_T^(−alpha) exp(−gamma V_T − epsilon ∫V ds − nu ∫ds/V)]. It is refused where it is infinite.
 
-    A `nu` other than 0 needs the Feller condition and a positive v0, so that ∫dt/V exists.
+    A `nu` other than 0 needs the Feller condition and a positive v0, so that ∫ds/V exists.
+
+    With `epsilon` 1 it is the price of a bond in Cox, Ingersoll and Ross's model of rates:
+
+    >>> round(transform(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.3), expiry=1.0, epsilon=1.0), 5)
+    0.96095
     """
-    model = constant_only(model, "the transform of V")
+    dynamics = dynamics_of(model, "the transform of V")
+    model = dynamics.base
     years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     years, alpha, gamma, epsilon, nu = np.broadcast_arrays(
         *_arguments(model, years, alpha, gamma, epsilon, nu)
     )
-    limit = _lifetime(model, alpha, gamma, epsilon, nu)
+    limit = dynamics.calendar_time(_lifetime(model, alpha, gamma, epsilon, nu))
     live = years > 0
     if (late := live & (years >= limit)).any():
         time = limit[late].flat[0]
@@ -62,7 +70,7 @@ def transform(
     vanishes = ~live & (alpha < 0) & (model.v0 == 0)
     years, alpha, gamma, epsilon, nu = (array[live] for array in (years, alpha, gamma, epsilon, nu))
     inflow = model.kappa * model.theta
-    affine = riccati(v0, model.kappa, inflow, sigma, years, epsilon + 0j, gamma)
+    affine = riccati(v0, model.kappa, inflow, sigma, dynamics.accrued(years).clock, epsilon + 0j, gamma)
     power = np.where(nu == 0, 0, kummer_power(inflow, sigma, nu + 0j))
     exponent[live] = (
         affine.exponent
@@ -73,15 +81,13 @@ def transform(
 
 
 def moment(model: Model, expiry: ArrayLike, power: ArrayLike) -> Values:
-    """E[V_T^power], for any real power above −2·kappa·theta/sigma².
+    """E[V_T^power] at `expiry`, in years, for any real power above −2·kappa·theta/sigma².
 
     >>> round(moment(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.3), 1.0, 1), 12)
     0.04
     """
-    order, lowest = (
-        _bounded("power", power, _LARGEST_POWER),
-        -constant_only(model, "a moment of V").feller_ratio,
-    )
+    order = _bounded("power", power, _LARGEST_POWER)
+    lowest = -dynamics_of(model, "a moment of V").base.feller_ratio
     checks.require(order > lowest, order, f"power must be above -2*kappa*theta/sigma^2 = {lowest:.6g}")
     return transform(model, expiry, alpha=-order)
 
@@ -93,9 +99,15 @@ def explosion_time(
     epsilon: ArrayLike = 0.0,
     nu: ArrayLike = 0.0,
 ) -> Values:
-    """The expiry, in years, from which `transform` is infinite: `inf` if never, 0 if at every expiry."""
-    model = constant_only(model, "the transform of V")
-    return checks.result(_lifetime(model, *_arguments(model, np.zeros(()), alpha, gamma, epsilon, nu)[1:]))
+    """The expiry, in years, from which `transform` is infinite: `inf` if never, 0 if at every expiry.
+
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.3)
+    >>> explosion_time(model, epsilon=[1.0, -50.0]).round(3).tolist()
+    [inf, 2.058]
+    """
+    dynamics = dynamics_of(model, "the transform of V")
+    _, *arguments = _arguments(dynamics.base, np.zeros(()), alpha, gamma, epsilon, nu)
+    return checks.result(dynamics.calendar_time(_lifetime(dynamics.base, *arguments)))
 
 
 def _arguments(
@@ -121,6 +133,7 @@ def _bounded(name: str, value: ArrayLike, limit: float) -> Floats:
 
 
 def _lifetime(model: FourTwo, alpha: Floats, gamma: Floats, epsilon: Floats, nu: Floats) -> Floats:
+    """The clock time at which the transform becomes infinite."""
     square, base = model.sigma**2, model.feller_margin / 2
     discriminant = base**2 + 2 * square * nu
     root = np.where(nu == 0, base, np.sqrt(np.abs(discriminant)))

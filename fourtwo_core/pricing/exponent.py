@@ -6,6 +6,9 @@ A change of measure absorbs the correlation. With κ' = κ − uρσa, κ'θ' = 
 
 and the last factor is Heston's closed form times a scaled Kummer function. This is the paper's Theorem 4.1
 with its terms of order 1/σ² cancelled by hand, so it holds its digits all the way down to σ = 0.
+
+On a clock, T is the clock's time, the jumps count with ∫λ, and the extra variance adds −q∫e to the log.
+Functions that take a model and what it has `Accrued` never read the model's own `lambda_`.
 """
 
 from collections.abc import Sequence
@@ -18,6 +21,7 @@ from scipy.special import expm1
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError, DomainError
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.dynamics import Accrued
 from fourtwo_core.numerics.complex_logs import Complexes, log, log1p
 from fourtwo_core.numerics.kummer import log_scaled_kummer
 
@@ -186,8 +190,35 @@ def jump_rate(model: FourTwo, u: Number, laplace: Number = 0.0) -> Complexes:
     return model.lambda_ * (expm1(log_jump(model.mu, model.eta, u, laplace)) - u * model.mean_jump)
 
 
+def log_beside_diffusion(model: FourTwo, accrued: Accrued, u: Number, laplace: Number = 0.0) -> Number:
+    """What the extra variance and the compensated jumps add to `log_diffusion` at the clock's time."""
+    exponent: Number = 0.0
+    if accrued.jumps.any():
+        one_jump = expm1(log_jump(model.mu, model.eta, u, laplace)) - u * model.mean_jump
+        exponent = times_jumps(accrued.jumps, one_jump)
+    if accrued.extra.any():
+        exponent = exponent - accrued.extra * (0.5 * u * (1 - u) + laplace)
+    return exponent
+
+
+def ceiling_beside_diffusion(model: FourTwo, accrued: Accrued, u: Complexes) -> Real:
+    """The real part of `log_beside_diffusion` as it would be if one jump's transform were always in phase."""
+    ceiling: Real = 0.0
+    if accrued.jumps.any():
+        one_jump = np.expm1(log_jump(model.mu, model.eta, u).real) - u.real * model.mean_jump
+        ceiling = times_jumps(accrued.jumps, one_jump)
+    if accrued.extra.any():
+        ceiling = ceiling - accrued.extra * (0.5 * u * (1 - u)).real
+    return ceiling
+
+
+def times_jumps(expected: Floats, one_jump: NDArray[Any]) -> NDArray[Any]:
+    """Their product, which is 0 at an expiry before the first jumps even where `one_jump` has overflowed."""
+    return expected * one_jump if expected.all() else np.where(expected > 0, expected * one_jump, 0)
+
+
 def rough_variance(model: FourTwo, expiry: Floats) -> Floats:
-    """The diffusion's typical total variance. It only sets scales, so a factor of 2 is harmless."""
+    """The diffusion's typical total variance by a clock time. It only sets scales, so it may be rough."""
     return rough_scales(model, expiry)[0]
 
 

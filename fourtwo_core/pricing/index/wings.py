@@ -1,6 +1,6 @@
 """Far out-of-the-money index options to a relative accuracy, which their implied vols need.
 
-It is the integral of `index_fourier`, on the line Re u = c that makes the integrand smallest. The integrand
+It is the integral of `fourier`, on the line Re u = c that makes the integrand smallest. The integrand
 is then about as large as the price, however small that is, so little of it cancels.
 """
 
@@ -11,19 +11,20 @@ import numpy as np
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.dynamics import Accrued, Dynamics
 from fourtwo_core.numerics import filon
 from fourtwo_core.numerics.filon import Indices
 from fourtwo_core.pricing.exponent import (
     NEGLIGIBLE,
     Diffusion,
-    jump_rate,
+    ceiling_beside_diffusion,
+    log_beside_diffusion,
     log_diffusion,
     log_jump,
     quietly,
-    rough_variance,
 )
-from fourtwo_core.pricing.index.fourier import first_and_finest, jump_ceiling, reach
-from fourtwo_core.pricing.transform import lifetime
+from fourtwo_core.pricing.index.fourier import first_and_finest, reach, typical_variance
+from fourtwo_core.pricing.transform import diffusion_lifetime
 
 #: What each panel may add to the error, relative to the integrand's peak.
 _TOLERANCE = 1e-11
@@ -37,14 +38,15 @@ _CLEAR = _LADDER + 0.02 * np.concatenate([_STEPS, -_STEPS])
 #: Of one jump's moment, and of the factor before the integral: both stay far inside the range of a double.
 _LARGEST_LOG = 300.0
 _SMALLEST_LOG = -690.0
+#: Options whose lines are chosen at once, which bounds the memory.
 _CHUNK = 4096
 
 
 @quietly
-def in_wings(model: FourTwo, k: Floats, expiry: Floats) -> tuple[Floats, Floats]:
-    """Prices and their errors, as in `index_fourier`. The error is infinite where no line serves."""
+def in_wings(dynamics: Dynamics, k: Floats, expiry: Floats) -> tuple[Floats, Floats]:
+    """Prices and their errors, as in `fourier`. The error is infinite where no line serves."""
     values, errors = np.zeros(len(k)), np.full(len(k), np.inf)
-    for at, line, log_height in _best_lines(model, k, expiry):
+    for at, line, log_height in _best_lines(dynamics, k, expiry):
         log_weight = log_height + (1 - line) * k[at]
         # Markov's inequality: the price is below c times the integrand's peak.
         errors[at] = np.abs(line) * np.exp(np.clip(log_weight, _SMALLEST_LOG, _LARGEST_LOG))
@@ -53,7 +55,7 @@ def in_wings(model: FourTwo, k: Floats, expiry: Floats) -> tuple[Floats, Floats]
             heights, some = np.empty(len(lines)), matters[some]
             heights[row] = log_height[some]
             try:
-                panels, error = _panels(model, lines.real, lines.imag, heights)
+                panels, error = _panels(dynamics.base, dynamics.accrued(lines.real), lines.imag, heights)
             except AccuracyError:
                 continue  # These keep their bound, and the caller decides whether that will do.
             weight = np.exp(log_weight[some]) / np.pi
@@ -63,20 +65,20 @@ def in_wings(model: FourTwo, k: Floats, expiry: Floats) -> tuple[Floats, Floats]
     return values, errors
 
 
-def _best_lines(model: FourTwo, k: Floats, expiry: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
+def _best_lines(dynamics: Dynamics, k: Floats, expiry: Floats) -> Iterator[tuple[Indices, Floats, Floats]]:
     """In pieces: positions in `k`, the c of each, and ln(φ(c)/(c(c − 1)))."""
-    longest = lifetime(model, _CLEAR)
-    if model.lambda_:
-        longest[log_jump(model.mu, model.eta, _LADDER).real > _LARGEST_LOG] = 0
+    model = dynamics.base
+    longest_clock = diffusion_lifetime(model, _CLEAR)
+    jump_overflows = log_jump(model.mu, model.eta, _LADDER).real > _LARGEST_LOG
     for expiries, at, row in filon.in_rows(expiry):
-        inside = longest > expiries[:, None]
-        years, u = expiries[np.nonzero(inside)[0]], _LADDER[np.nonzero(inside)[1]]
+        accrued = dynamics.accrued(expiries)
+        # As (expiry, line).
+        inside = (longest_clock > accrued.clock[:, None]) & ~(jump_overflows & (accrued.jumps[:, None] > 0))
+        which_expiry, which_line = np.nonzero(inside)
+        own, u = accrued.take(which_expiry), _LADDER[which_line]
         heights = np.full(inside.shape, np.inf)
-        heights[inside] = log_diffusion(Diffusion.of(model), years, u, 0.0, -np.inf).real - np.log(
-            u * (u - 1)
-        )
-        if model.lambda_:
-            heights[inside] += years * jump_rate(model, u).real
+        heights[inside] = log_diffusion(Diffusion.of(model), own.clock, u, 0.0, -np.inf).real
+        heights[inside] += np.real(log_beside_diffusion(model, own, u)) - np.log(u * (u - 1))
         for start in range(0, len(at), _CHUNK):
             some, rows = at[start : start + _CHUNK], row[start : start + _CHUNK]
             cost = heights[rows] + (1 - _LADDER) * k[some, None]
@@ -86,22 +88,23 @@ def _best_lines(model: FourTwo, k: Floats, expiry: Floats) -> Iterator[tuple[Ind
 
 
 def _panels(
-    model: FourTwo, expiries: Floats, line: Floats, log_height: Floats
+    model: FourTwo, accrued: Accrued, line: Floats, log_height: Floats
 ) -> tuple[filon.Panels, Floats]:
     """The integrand on each line, in units of its value at y = 0."""
-    diffusion = Diffusion.of(model)
+    diffusion, has_jumps = Diffusion.of(model), accrued.jumps.any()
 
     def integrand(row: Indices, y: Floats) -> filon.Sample:
-        u, years = line[row, None] + 1j * y, expiries[row, None]
+        u, own = line[row, None] + 1j * y, accrued.take(row[:, None])
         poles = u * (u - 1)
-        rest = -log_height[row, None] + (years * jump_rate(model, u) if model.lambda_ else 0)
-        bound = -log_height[row, None] + (years * jump_ceiling(model, u) if model.lambda_ else 0)
-        exponent = log_diffusion(diffusion, years, u, floor=NEGLIGIBLE - bound + np.log(np.abs(poles)))
-        ceiling = np.exp(exponent.real + bound) / np.abs(poles) if model.lambda_ else None
+        rest = log_beside_diffusion(model, own, u) - log_height[row, None]
+        bound = ceiling_beside_diffusion(model, own, u) - log_height[row, None]
+        exponent = log_diffusion(diffusion, own.clock, u, floor=NEGLIGIBLE - bound + np.log(np.abs(poles)))
+        ceiling = np.exp(exponent.real + bound) / np.abs(poles) if has_jumps else None
         values = np.exp(exponent + rest) / poles
         return filon.Sample(values[None], values, ceiling)
 
-    first, finest = first_and_finest(model, expiries, rough_variance(model, expiries), line)
+    first, finest = first_and_finest(model, accrued, typical_variance(model, accrued), line)
+    # The first panel stays shorter than the distance to the nearer pole.
     first = np.minimum(first, np.abs(line - 0.5) - 0.5)
     tolerance = _TOLERANCE * first[:, None]
-    return filon.resolve(integrand, first, reach(model, expiries), tolerance, finest=finest, budget=_BUDGET)
+    return filon.resolve(integrand, first, reach(model, accrued), tolerance, finest=finest, budget=_BUDGET)
