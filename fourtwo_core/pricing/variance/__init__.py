@@ -3,6 +3,7 @@
 Variances and vols are decimals (0.04 and 0.2). Arguments broadcast. Each value is within 1e-7, or it is
 refused. At expiry 0 each is its limit as the expiry shrinks.
 
+>>> from fourtwo_core import FourTwo
 >>> round(swap(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), expiry=1.0), 12)
 0.04
 """
@@ -12,36 +13,59 @@ from numpy.typing import ArrayLike
 
 from fourtwo_core import checks
 from fourtwo_core.checks import Floats, Values
-from fourtwo_core.errors import AccuracyError
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.interface import Model, constant_only
+from fourtwo_core.errors import AccuracyError, InputError
+from fourtwo_core.models.dynamics import Dynamics
+from fourtwo_core.models.interface import Model, dynamics_of
 from fourtwo_core.models.mean_variance import mean_variance
 from fourtwo_core.pricing.variance import laplace
 
-__all__ = ["call", "put", "swap", "volatility_swap"]
+__all__ = ["call", "mark", "put", "swap", "volatility_swap"]
 
 #: The largest estimated error of an option that is returned.
 _ACCURACY = 5e-8
 #: A vol of 1000%. A larger strike is in variance points, where 20% is 400.
 _LARGEST_STRIKE = 100.0
+#: A vol of 300%. A larger strike of a swap is in vol points, where 20% is 20. Realized vol can go further.
+_LARGEST_VOL_STRIKE, _LARGEST_REALIZED = 3.0, 5.0
+#: A smaller strike would turn a vol point into an absurd amount of variance.
+_SMALLEST_VOL_STRIKE = 1e-4
+#: A multiple of the strike. A larger cap is a vol in points, or a percentage.
+_LARGEST_CAP = 20.0
+#: Far above any trade, and far below an overflow.
+_LARGEST_NOTIONAL = 1e18
+#: With less of its life than this to run, a swap's cap has no time value that its accuracy could show.
+_LEAST_SHARE = 1e-9
 #: Years: 30 microseconds. Up to this, the variance has not moved from today's.
 _INSTANT = 1e-12
 
 
 def swap(model: Model, expiry: ArrayLike) -> Values:
-    """The fair strike of a variance swap, E[RV/T]. It is not discounted."""
-    model = constant_only(model, "a variance swap")
-    return checks.result(_mean(model, checks.years(expiry, checks.MAX_INDEX_YEARS)))
+    """The fair strike of a variance swap, E[RV/T], as a variance. `expiry` is years. It is not discounted.
+
+    >>> from fourtwo_core import FourTwo
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.06, sigma=0.5)
+    >>> swap(model, [0.0, 1.0]).round(5).tolist()
+    [0.04, 0.05135]
+    """
+    dynamics = dynamics_of(model, "a variance swap")
+    return checks.result(_mean(dynamics, checks.years(expiry, checks.MAX_INDEX_YEARS)))
 
 
 def volatility_swap(model: Model, expiry: ArrayLike) -> Values:
-    """The fair strike of a volatility swap, E[√(RV/T)]. It is not discounted."""
-    model = constant_only(model, "a volatility swap")
+    """The fair strike of a volatility swap, E[√(RV/T)], as a decimal and not discounted. `expiry` is years.
+
+    >>> from fourtwo_core import FourTwo
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.06, sigma=0.5)
+    >>> round(volatility_swap(model, 1.0), 4)
+    0.216
+    """
+    dynamics = dynamics_of(model, "a volatility swap")
     years = checks.years(expiry, checks.MAX_INDEX_YEARS)
     distinct, position = np.unique(years, return_inverse=True)
-    diffusive = mean_variance(model, model.v0, distinct)
-    roots, live = np.sqrt(diffusive), distinct > _INSTANT
-    roots[live] = laplace.mean_root(model, distinct[live], diffusive[live])
+    roots, live = np.empty(len(distinct)), distinct > _INSTANT
+    roots[live] = laplace.mean_root(dynamics, distinct[live])
+    if not live.all():
+        roots[~live] = np.sqrt(_mean(dynamics, distinct[~live], jumps=False))
     if not np.isfinite(roots).all():
         raise AccuracyError(
             "the volatility swap cannot be computed in double precision with these parameters"
@@ -50,36 +74,138 @@ def volatility_swap(model: Model, expiry: ArrayLike) -> Values:
 
 
 def call(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
-    """The discounted price of (RV/T − strike)⁺. The strike is a variance."""
+    """The discounted price of (RV/T − strike)⁺.
+
+    strike: a variance, 0.04 for a vol of 20%. expiry: years. rate: continuous, as a decimal.
+
+    >>> from fourtwo_core import FourTwo
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.06, sigma=0.5)
+    >>> round(call(model, strike=0.06, expiry=1.0, rate=0.03), 5)
+    0.00948
+    """
     return _option(model, strike, expiry, rate, is_call=True)
 
 
 def put(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike = 0.0) -> Values:
-    """The discounted price of (strike − RV/T)⁺. The strike is a variance."""
+    """The discounted price of (strike − RV/T)⁺. The arguments are those of `call`.
+
+    >>> from fourtwo_core import FourTwo
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.06, sigma=0.5)
+    >>> round(put(model, strike=0.06, expiry=1.0, rate=0.03), 5)
+    0.01787
+    """
     return _option(model, strike, expiry, rate, is_call=False)
 
 
-def _mean(model: FourTwo, years: Floats) -> Floats:
-    return np.asarray(mean_variance(model, model.v0, years) + model.jump_variance)
+def mark(
+    model: Model,
+    expiry: ArrayLike,
+    strike: ArrayLike,
+    notional: ArrayLike,
+    elapsed: ArrayLike = 0.0,
+    realized: ArrayLike | None = None,
+    cap: ArrayLike | None = None,
+    rate: ArrayLike = 0.0,
+) -> Values:
+    """The value today of a long variance swap, new or seasoned, in the money of its notional.
+
+    At expiry it pays notional × 100 / (2 strike) × (min(variance, (cap × strike)²) − strike²), where the
+    variance is that of its whole life, a year.
+
+    expiry: years still to run. strike: a vol, as a decimal.
+    notional: money for a vol point (the vega notional); negative for a short swap.
+    elapsed: years that it has run. realized: the vol over those, as a decimal; needed if there are any.
+    cap: a multiple of the strike, such as 2.5; None or 0 for no cap. rate: continuous, as a decimal.
+
+    Halfway through, having realized 30% against a strike of 20%:
+
+    >>> from fourtwo_core import FourTwo
+    >>> model = FourTwo(v0=0.04, kappa=2.0, theta=0.06, sigma=0.5)
+    >>> round(mark(model, 0.5, strike=0.2, notional=100_000, elapsed=0.5, realized=0.3))
+    716970
+    >>> round(mark(model, 0.5, strike=0.2, notional=100_000, elapsed=0.5, realized=0.3, cap=1.5))
+    685644
+    """
+    dynamics = dynamics_of(model, "a variance swap")
+    years, vol_strike, vega, past_years, past_vol, multiple, rates = checks.broadcast(
+        expiry=checks.years(expiry, checks.MAX_INDEX_YEARS),
+        strike=_vol("strike", strike, _SMALLEST_VOL_STRIKE, _LARGEST_VOL_STRIKE),
+        notional=checks.finite("notional", notional),
+        elapsed=checks.years(elapsed, checks.MAX_INDEX_YEARS, "elapsed"),
+        realized=_vol("realized", 0.0 if realized is None else realized, 0.0, _LARGEST_REALIZED),
+        cap=_cap(0.0 if cap is None else cap),
+        rate=checks.rate(rate),
+    )
+    if realized is None and past_years.any():
+        raise InputError("realized must be given with elapsed: the vol so far, as a decimal")
+    checks.require(np.abs(vega) <= _LARGEST_NOTIONAL, vega, f"notional must be at most {_LARGEST_NOTIONAL:g}")
+
+    # The swap's variance is `locked_in` + `share_left` × RV/T.
+    seasoned = past_years > 0
+    share_left = np.where(seasoned, years / np.where(seasoned, years + past_years, 1.0), 1.0)
+    locked_in = (1 - share_left) * past_vol**2
+    to_come = _mean(dynamics, years)
+    expected = np.array(locked_in + share_left * to_come)
+
+    ceiling = np.where(multiple > 0, (multiple * vol_strike) ** 2, np.inf)
+    # The cap is a short call on the variance to come, unless it is passed already or no time is left.
+    open_cap = (multiple > 0) & (locked_in < ceiling) & (share_left > _LEAST_SHARE)
+    if open_cap.any():
+        share, mean = share_left[open_cap], to_come[open_cap]
+        level = (ceiling - locked_in)[open_cap] / share
+        time_value = _time_values(dynamics, level, years[open_cap], mean, _ACCURACY / share)
+        expected[open_cap] -= share * (np.maximum(mean - level, 0.0) + time_value)
+    payoff = vega * 100 / (2 * vol_strike) * (np.minimum(expected, ceiling) - vol_strike**2)
+    return checks.result(np.asarray(np.exp(-rates * years) * payoff + 0.0))
+
+
+def _vol(name: str, value: ArrayLike, lowest: float, highest: float) -> Floats:
+    vol = checks.finite(name, value)
+    checks.require(vol >= lowest, vol, f"{name} must be at least {lowest:g}")
+    hint = ", which looks like vol points: write 20% as 0.2"
+    checks.require(vol <= highest, vol, f"{name} must be at most {highest:g}", hint)
+    return vol
+
+
+def _cap(value: ArrayLike) -> Floats:
+    cap = checks.finite("cap", value)
+    rule = f"cap must be a multiple of the strike from 1 to {_LARGEST_CAP:g}, such as 2.5, or 0 for none"
+    checks.require((cap == 0) | ((cap >= 1) & (cap <= _LARGEST_CAP)), cap, rule)
+    return cap
+
+
+def _mean(dynamics: Dynamics, years: Floats, *, jumps: bool = True) -> Floats:
+    """E[RV/T], or the part of it that does not come from jumps."""
+    model, rates = dynamics.base, dynamics.mean_rates(0.0, years)
+    continuous = rates.speed * mean_variance(model, model.v0, rates.speed * years) + rates.extra
+    return np.asarray(continuous + rates.lambda_ * (model.mu**2 + model.eta**2) if jumps else continuous)
 
 
 def _option(model: Model, strike: ArrayLike, expiry: ArrayLike, rate: ArrayLike, *, is_call: bool) -> Values:
-    model = constant_only(model, "an option on realized variance")
+    dynamics = dynamics_of(model, "an option on realized variance")
     level, years = checks.non_negative("strike", strike), checks.years(expiry, checks.MAX_INDEX_YEARS)
     hint = ", which looks like variance points: write a vol of 20% as 0.04"
     checks.require(level <= _LARGEST_STRIKE, level, f"strike must be at most {_LARGEST_STRIKE:g}", hint)
-    mean = _mean(model, years)
+    mean = _mean(dynamics, years)
     level, years, rates = checks.broadcast(strike=level, expiry=years, rate=checks.rate(rate))
+    payoff = np.maximum(mean - level if is_call else level - mean, 0.0)
+    time_value = _time_values(dynamics, level, years, mean, _ACCURACY)
+    return checks.result(np.exp(-rates * years) * (payoff + time_value))
 
+
+def _time_values(
+    dynamics: Dynamics, level: Floats, years: Floats, mean: Floats, accuracy: float | Floats
+) -> Floats:
+    """Undiscounted, at strikes `level`, given E[RV/T]. One below its own error is taken as 0."""
     puts, errors, live = np.zeros(level.shape), np.zeros(level.shape), years > _INSTANT
-    puts[~live] = np.maximum(level - (mean - model.jump_variance), 0.0)[~live]
-    puts[live], errors[live] = laplace.puts(model, level[live], years[live])
-    if not (sure := errors <= _ACCURACY).all():
+    if not live.all():
+        puts[~live] = np.maximum(level[~live] - _mean(dynamics, years[~live], jumps=False), 0.0)
+    puts[live], errors[live] = laplace.puts(dynamics, level[live], years[live])
+    if not (sure := errors <= accuracy).all():
         at = np.argmin(sure)
         raise AccuracyError(
             f"the option at strike {level.flat[at]:.10g} and expiry {years.flat[at]:.6g} cannot be computed "
             "to 1e-7 with these parameters"
         )
     time_value = np.minimum(puts, level) - np.maximum(level - mean, 0.0)
-    payoff = np.maximum(mean - level if is_call else level - mean, 0.0)
-    return checks.result(np.exp(-rates * years) * (payoff + np.where(time_value > errors, time_value, 0.0)))
+    return np.where(time_value > errors, time_value, 0.0)

@@ -2,18 +2,24 @@
 
 The put is (1/π) Re ∫ e^(sK) L(s)/s² dy on s = c + iy, with c near 1/K so that e^(sK) magnifies no error.
 The line stays in the right half plane: X can be almost certain, and then no bent contour converges.
+
+On a clock, the diffusion's share of RV is the constant model's at the clock's time, and the extra variance is
+certain, so it only shifts X.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import exp1, expm1, gammaln, xlogy
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.dynamics import Dynamics, Rates
+from fourtwo_core.models.mean_variance import mean_variance
 from fourtwo_core.numerics import filon
 from fourtwo_core.numerics.filon import Indices
-from fourtwo_core.pricing.exponent import NEGLIGIBLE, Diffusion, log_diffusion, log_jump, quietly
+from fourtwo_core.pricing.exponent import NEGLIGIBLE, Diffusion, log_diffusion, log_jump, quietly, times_jumps
 
 #: What each panel may add to the error of a put, before e^(cK) ≤ e² multiplies it.
 _TOLERANCE = 1e-10
@@ -21,56 +27,75 @@ _TOLERANCE = 1e-10
 _NEAREST = 1e-13
 #: Jumps whose eta is below this share of mu put X on a lattice, so each number of them is priced apart.
 _LATTICE = 0.02
+#: With more numbers of jumps than this to price, the lattice is too fine to matter.
 _MOST_COUNTS = 400
+#: A number of jumps with a smaller chance is left out.
 _LEAST_WEIGHT = 1e-14
 #: The trapezoid rule in ln(s·E X). The step buys e^(−π²/0.3) = 5e-15.
 _ROOT_STEP = 0.3
 _ROOT_NODES = np.arange(-170, 171) * _ROOT_STEP
 #: Below this size, the first-order form of ln L is nearer the truth than the rounded whole.
 _FIRST_ORDER = 1e-7
+#: Expiries at a time, which bounds the memory.
 _CHUNK = 32
 
 
 @quietly
-def puts(model: FourTwo, strike: Floats, expiry: Floats) -> tuple[Floats, Floats]:
-    """Undiscounted puts and estimates of their errors, for flat arrays with positive expiries."""
-    # (a√V + b/√V)² is at least 4ab. Measured from there, a strike just above it gets a line to match.
-    least = max(4 * model.a * model.b, 0.0)
+def puts(dynamics: Dynamics, strike: Floats, expiry: Floats) -> tuple[Floats, Floats]:
+    """Undiscounted puts and estimates of their errors, for flat arrays with positive expiries in years."""
+    model, rates = dynamics.base, dynamics.mean_rates(0.0, expiry)
+    # Measured from the least value of X, a strike just above that gets a line to match.
+    room = strike - (_least_rate(model) * rates.speed + rates.extra)
+    expected = rates.lambda_ * expiry
+    live = room > _NEAREST
+    by_count = live & (expected > 0) & (model.eta < _LATTICE * abs(model.mu))
     values, errors = np.zeros((2, len(strike)))
-    (live,) = np.nonzero(strike - least > _NEAREST)
-    room, expiry = strike[live] - least, expiry[live]
-    if not (model.lambda_ and model.eta < _LATTICE * abs(model.mu)):
-        values[live], errors[live] = _invert(model, least, room, expiry, None)
-        return values, errors
-
-    expected = model.lambda_ * expiry
-    # Enough jumps to pass the strike, or more than will happen.
-    most = np.minimum(2 * room * expiry / np.square(model.mu), expected + 9 * np.sqrt(expected) + 12)
-    fewest = np.maximum(expected - 9 * np.sqrt(expected), 0)
-    if (most - fewest).max(initial=0) > _MOST_COUNTS:
-        values[live], errors[live] = _invert(model, least, room, expiry, None)
-        return values, errors
-    for extra in range(int((most - fewest).max(initial=0)) + 2):
-        count = np.floor(fewest) + extra
-        weight = np.exp(xlogy(count, expected) - expected - gammaln(count + 1))
-        (at,) = np.nonzero((count <= most) & (weight > _LEAST_WEIGHT))
-        for same in np.unique(count[at]):
-            some = at[count[at] == same]
-            value, error = _invert(model, least, room[some], expiry[some], same)
-            values[live[some]] += weight[some] * value
-            errors[live[some]] += weight[some] * error
+    if by_count.any():
+        fewest, most = _likely_counts(model, room, expiry, expected)
+        by_count &= (most - fewest)[by_count].max() <= _MOST_COUNTS
+        for count, at, chance in _counts(np.flatnonzero(by_count), fewest, most, expected):
+            value, error = _invert(dynamics, room[at], expiry[at], count)
+            values[at] += chance * value
+            errors[at] += chance * error
+    at_once = live & ~by_count
+    values[at_once], errors[at_once] = _invert(dynamics, room[at_once], expiry[at_once], None)
     return values, errors
 
 
-def _invert(
-    model: FourTwo, least: float, room: Floats, expiry: Floats, count: float | None
-) -> tuple[Floats, Floats]:
-    """Puts at strikes `room` above `least`, given `count` jumps or with their number random."""
+def _least_rate(model: FourTwo) -> float:
+    """The least value of (a√V + b/√V)²."""
+    return max(4 * model.a * model.b, 0.0)
+
+
+def _likely_counts(model: FourTwo, room: Floats, expiry: Floats, expected: Floats) -> tuple[Floats, Floats]:
+    """From fewer jumps than will happen, to enough to pass the strike or more than will happen."""
+    deviation = np.sqrt(expected)
+    most = np.minimum(2 * room * expiry / np.square(model.mu), expected + 9 * deviation + 12)
+    return np.maximum(expected - 9 * deviation, 0), most
+
+
+def _counts(
+    options: Indices, fewest: Floats, most: Floats, expected: Floats
+) -> Iterator[tuple[float, Indices, Floats]]:
+    """Each number of jumps that matters to some of the `options`, with those and its chance in each."""
+    fewest, most, expected = fewest[options], most[options], expected[options]
+    for above_fewest in range(int((most - fewest).max(initial=0)) + 2):
+        count = np.floor(fewest) + above_fewest
+        chance = np.exp(xlogy(count, expected) - expected - gammaln(count + 1))
+        matters = (count <= most) & (chance > _LEAST_WEIGHT)
+        for same in np.unique(count[matters]):
+            chosen = matters & (count == same)
+            yield same, options[chosen], chance[chosen]
+
+
+def _invert(dynamics: Dynamics, room: Floats, expiry: Floats, count: float | None) -> tuple[Floats, Floats]:
+    """Puts at strikes `room` above the least X, given `count` jumps or with their number random."""
     values, errors = np.empty((2, len(room)))
     # Strikes within a factor of 4 share a line, with cK from ½ to 2.
     line = 0.5 * 4.0 ** np.ceil(-np.log(room) / math.log(4))
     for lines, at, row in filon.in_rows(expiry + 1j * line):
-        panels, error = _panels(model, least, lines.real, lines.imag, count)
+        rates = dynamics.mean_rates(0.0, lines.real)
+        panels, error = _panels(dynamics.base, rates, lines.real, lines.imag, count)
         weight = np.exp(line[at] * room[at]) / np.pi
         values[at] = weight * filon.integrate(panels, row, room[at])[0]
         errors[at] = weight * error[row, 0]
@@ -78,42 +103,52 @@ def _invert(
 
 
 def _panels(
-    model: FourTwo, least: float, expiries: Floats, line: Floats, count: float | None
+    model: FourTwo, rates: Rates, expiries: Floats, line: Floats, count: float | None
 ) -> tuple[filon.Panels, Floats]:
-    diffusion = Diffusion.of(model)
+    """L(s)/s² on each line, for X less its least value."""
+    diffusion, has_jumps = Diffusion.of(model), rates.lambda_.any()
+    clock, expected = rates.speed * expiries, rates.lambda_ * expiries
+    least = _least_rate(model) * rates.speed
 
     def integrand(row: Indices, y: Floats) -> filon.Sample:
-        s, years = line[row, None] + 1j * y, expiries[row, None]
-        exponent = log_diffusion(diffusion, years, 0.0, s / years, NEGLIGIBLE - least * s.real) + least * s
+        s = line[row, None] + 1j * y
+        laplace, shift = s / expiries[row, None], least[row, None] * s
+        exponent = log_diffusion(diffusion, clock[row, None], 0.0, laplace, NEGLIGIBLE - shift.real) + shift
         ceiling = None
-        if model.lambda_:
-            jump = log_jump(model.mu, model.eta, 0.0, s / years)
+        if has_jumps:
+            jump, jumps = log_jump(model.mu, model.eta, 0.0, laplace), expected[row, None]
             if count is None:
-                ceiling = np.exp(exponent.real + model.lambda_ * years * np.expm1(jump.real)) / np.abs(s) ** 2
-                exponent += model.lambda_ * years * expm1(jump)
+                ceiling = np.exp(exponent.real + times_jumps(jumps, np.expm1(jump.real))) / np.abs(s) ** 2
+                exponent += times_jumps(jumps, expm1(jump))
             else:
                 exponent += count * jump
         values = np.exp(exponent) / (s * s)
         return filon.Sample(values[None], values, ceiling)
 
-    spread = (model.mu**2 + model.eta**2) / expiries * np.sqrt(1 + model.lambda_ * expiries) + 1e-300
+    spread = (model.mu**2 + model.eta**2) / expiries * np.sqrt(1 + expected) + 1e-300
     tolerance = _TOLERANCE * np.minimum(1, 10 / line)[:, None]
     return filon.resolve(integrand, line, 300 * line, tolerance, finest=8 / spread)
 
 
 @quietly
-def mean_root(model: FourTwo, expiry: Floats, diffusive: Floats) -> Floats:
-    """E√X = ∫ (1 − L(s)) s^(−3/2) ds / (2√π), for flat positive expiries and the diffusion's share of E X."""
-    result = np.empty(len(expiry))
+def mean_root(dynamics: Dynamics, expiry: Floats) -> Floats:
+    """E√X = ∫ (1 − L(s)) s^(−3/2) ds / (2√π), for flat positive expiries in years."""
+    model, result = dynamics.base, np.empty(len(expiry))
     for start in range(0, len(expiry), _CHUNK):
-        years, mean = expiry[start : start + _CHUNK, None], diffusive[start : start + _CHUNK, None]
-        s = np.exp(_ROOT_NODES) / np.maximum(mean + model.jump_variance, 1e-60)
-        exponent = log_diffusion(Diffusion.of(model), years, 0.0, s / years).real
-        regular, singular = _first_order(model, years, mean, s)
+        years = expiry[start : start + _CHUNK, None]
+        speed, extra, intensity = dynamics.mean_rates(0.0, years)
+        clock = speed * years
+        mean_on_clock = mean_variance(model, model.v0, clock)
+        mean = speed * mean_on_clock + extra + intensity * (model.mu**2 + model.eta**2)
+        s = np.exp(_ROOT_NODES) / np.maximum(mean, 1e-60)
+        exponent = log_diffusion(Diffusion.of(model), clock, 0.0, s / years).real
+        regular, singular = _first_order(model, clock, mean_on_clock, s * speed)
         exponent = np.where(np.abs(regular) + singular < _FIRST_ORDER, -regular - singular, exponent)
         # L falls, so far out, where its log is a difference of vast terms, rounding cannot raise it.
         exponent = np.minimum.accumulate(exponent, axis=1)
-        exponent += model.lambda_ * years * np.expm1(log_jump(model.mu, model.eta, 0.0, s / years).real)
+        exponent += (
+            intensity * years * np.expm1(log_jump(model.mu, model.eta, 0.0, s / years).real) - s * extra
+        )
         terms = -np.expm1(exponent) / np.sqrt(s)
         # Beyond either end the terms are a geometric series.
         ends = (terms[:, 0] + terms[:, -1]) / math.expm1(_ROOT_STEP / 2)
