@@ -1,34 +1,28 @@
 """Seeded simulation of the index, V, the VIX and realized variance, jumps included."""
 
-import math
+from collections import deque
 from collections.abc import Iterator
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fourtwo_core import checks
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import AccuracyError, InputError
 from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.interface import Model, constant_only
-from fourtwo_core.pricing import vix
-from fourtwo_core.simulation.step import stepper
+from fourtwo_core.models.interface import Model
+from fourtwo_core.pricing.vix.marking import level_at
+from fourtwo_core.simulation.plan import MAX_WORK, Plan, Step, default_steps, planned, whole_number
+from fourtwo_core.simulation.step import Stepper, stepper
 
-__all__ = ["Paths", "Terminal", "default_steps", "simulate", "simulate_paths"]
+__all__ = ["Paths", "Terminal", "default_steps", "simulate", "simulate_paths", "whole_number"]
 
-MAX_PATHS = 10_000_000
-MAX_STEPS = 100_000
-#: Of paths times steps: about a minute's work.
-MAX_WORK = 250_000_000
 #: Of paths times steps when every step is kept: 320 MB of results.
 MAX_KEPT = 10_000_000
-
+#: Of steps that are kept under a smile map, each of which needs the law of the VIX at its own date.
+MAX_MAPPED_STEPS = 10_000
 #: Paths in a chunk. Each chunk has its own random stream, so changing this changes every seeded result.
-_CHUNK = 8192
-#: Of kappa times the step. V forgets its start long before this, and e^(κh) must not overflow.
-_LONGEST_STEP = 50.0
-#: Years in which nothing can move by one digit. A shorter step's square would underflow.
-_INSTANT = 1e-60
+CHUNK = 8192
 
 
 class Terminal(NamedTuple):
@@ -55,136 +49,122 @@ def simulate(
 ) -> Terminal:
     """Draw the state at `expiry` (years). The same arguments give the same draws.
 
+    paths: how many. steps: of each path; by default `default_steps`. seed: a whole number.
+
     V and the VIX have their exact law at any number of steps. The index and the realized variance have a
     bias that falls with the step, and at `default_steps` is lost in the noise of a million paths.
-    At expiry 0, `variance` is its limit, (a√v0 + b/√v0)².
+    The VIX goes through the model's smile map, if it has one, so it is the VIX that `vix.call` prices.
+    At expiry 0, `variance` is its limit: today's variance rate, without the jumps.
 
+    >>> from fourtwo_core import vix
     >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015)
     >>> end = simulate(model, expiry=0.5, paths=40_000)
     >>> bool(abs(end.vix.mean() - vix.future(model, 0.5)) < 0.05)
     True
     """
-    run = _plan(model, expiry, paths, steps, seed, MAX_WORK)
-    end = Terminal(*np.empty((4, run.paths)))
-    for rows, rng in _chunks(run):
-        for step, state in enumerate(_walk(run, rng, rows.stop - rows.start)):
-            if step == run.steps:
-                for column, values in zip(end, _observe(run.model, run.expiry, state), strict=True):
-                    column[rows] = values
+    plan = planned(model, expiry, paths, steps, seed, MAX_WORK)
+    years, end = float(plan.times[-1]), Terminal(*np.empty((4, plan.paths)))
+    for rows, rng in _chunks(plan):
+        (last,) = deque(_walk(plan, rng, rows.stop - rows.start), maxlen=1)
+        end.index[rows], end.v[rows], end.variance[rows] = _observed(plan, years, last)
+        end.vix[rows] = level_at(model, years, last.v)
     return end
 
 
 def simulate_paths(
     model: Model, expiry: float, paths: int = 1_000, steps: int | None = None, seed: int = 0
 ) -> Paths:
-    """Draw whole paths on an even grid. Their last column is what `simulate` gives for the same arguments."""
-    run = _plan(model, expiry, paths, steps, seed, MAX_KEPT)
-    times = np.linspace(0, run.expiry, run.steps + 1)
-    kept = np.empty((4, run.paths, times.size))
-    for rows, rng in _chunks(run):
-        for step, state in enumerate(_walk(run, rng, rows.stop - rows.start)):
-            kept[:, rows, step] = np.stack(_observe(run.model, times[step], state))
-    return Paths(times, *kept)
+    """Draw whole paths on an even grid. The arguments are those of `simulate`, which gives their last column.
 
-
-def default_steps(model: FourTwo, expiry: float) -> int:
-    """At least 16 steps and 24 a year, each at most an eighth of V's reversion time 1/κ.
-
-    Far below the Feller boundary V lingers at zero, and the smallest realized variances need 4/δ steps,
-    which are taken up to 400.
+    >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015)
+    >>> whole = simulate_paths(model, expiry=0.5, paths=100, steps=4)
+    >>> whole.times.tolist(), whole.vix.shape
+    ([0.0, 0.125, 0.25, 0.375, 0.5], (100, 5))
     """
-    return math.ceil(max(16, 24 * expiry, 8 * model.kappa * expiry, min(4 / model.feller_ratio, 400)))
-
-
-class _Run(NamedTuple):
-    model: FourTwo
-    expiry: float
-    paths: int
-    steps: int
-    seed: int
+    plan = planned(model, expiry, paths, steps, seed, MAX_KEPT)
+    times = plan.times.tolist()
+    if len(plan.steps) > MAX_MAPPED_STEPS and model.vix_at(times[-1]).smile_map:
+        raise InputError(
+            f"steps must be at most {MAX_MAPPED_STEPS:,} for whole paths under a smile map; "
+            f"got {len(plan.steps):,}. Use fewer, or model.bare()"
+        )
+    kept = Terminal(*np.empty((4, plan.paths, len(times))))
+    for rows, rng in _chunks(plan):
+        for column, state in enumerate(_walk(plan, rng, rows.stop - rows.start)):
+            at = rows, column
+            kept.index[at], kept.v[at], kept.variance[at] = _observed(plan, times[column], state)
+    # A date at a time, so that the law behind its smile map is built once for all the chunks.
+    for column, years in enumerate(times):
+        for rows in _rows(plan):
+            kept.vix[rows, column] = level_at(model, years, kept.v[rows, column])
+    return Paths(plan.times, *kept)
 
 
 class _State(NamedTuple):
+    """An element a path: ln(S/F), V, and the quadratic variation so far."""
+
     log_index: Floats
     v: Floats
     realized: Floats
 
 
-def _plan(model: Model, expiry: float, paths: int, steps: int | None, seed: int, limit: int) -> _Run:
-    model = constant_only(model, "a simulation")
-    years = checks.years(expiry, checks.MAX_INDEX_YEARS)
-    if years.ndim:
-        raise InputError(f"expiry must be one number; got {years.size} of them")
-    expiry = float(years) if years > _INSTANT else 0.0
-    paths = whole_number("paths", paths, 1, MAX_PATHS)
-    if steps is None:
-        steps = default_steps(model, expiry)
-        if steps > MAX_STEPS:
-            raise InputError(f"kappa {model.kappa:g} needs {steps:,} steps; the limit is {MAX_STEPS:,}")
-    steps = whole_number("steps", steps, 1, MAX_STEPS)
-    if steps < (fewest := math.ceil(model.kappa * expiry / _LONGEST_STEP)):
-        raise InputError(f"steps must be at least {fewest:,} when kappa is {model.kappa:g}; got {steps:,}")
-    if paths * steps > limit:
-        raise InputError(
-            f"paths times steps must be at most {limit:,}; got {paths:,} x {steps:,}. "
-            f"Use at most {limit // steps:,} paths, or fewer steps"
-        )
-    return _Run(model, expiry, paths, steps, whole_number("seed", seed, 0, 2**128))
+def _rows(plan: Plan) -> list[slice]:
+    return [slice(first, min(first + CHUNK, plan.paths)) for first in range(0, plan.paths, CHUNK)]
 
 
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    """A sheet sends 1000.0 for 1000, so a float is taken if it is whole."""
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, int | np.integer):
-        raise InputError(f"{name} must be a whole number; got {value!r:.60}")
-    if not low <= int(value) <= high:
-        rule = f"at least {low}" if value < low else f"at most {high:,}"
-        raise InputError(f"{name} must be {rule}; got {format(value, ','):.60}")
-    return int(value)
+def _chunks(plan: Plan) -> Iterator[tuple[slice, np.random.Generator]]:
+    for number, rows in enumerate(_rows(plan)):
+        stream = np.random.SeedSequence(plan.seed, spawn_key=(number,))
+        yield rows, np.random.Generator(np.random.PCG64(stream))
 
 
-def _chunks(run: _Run) -> Iterator[tuple[slice, np.random.Generator]]:
-    for number, first in enumerate(range(0, run.paths, _CHUNK)):
-        stream = np.random.SeedSequence(run.seed, spawn_key=(number,))
-        yield slice(first, min(first + _CHUNK, run.paths)), np.random.Generator(np.random.PCG64(stream))
-
-
-def _walk(run: _Run, rng: np.random.Generator, count: int) -> Iterator[_State]:
+def _walk(plan: Plan, rng: np.random.Generator, count: int) -> Iterator[_State]:
     """The state now and after each step."""
-    model, length = run.model, run.expiry / run.steps
-    step = stepper(model, run.expiry, run.steps)
+    model = plan.dynamics.base
+    # The steps within a period are alike.
+    stepper_of = lru_cache(maxsize=1)(partial(stepper, model, plan.clock))
     state = _State(np.zeros(count), np.full(count, model.v0), np.zeros(count))
     yield state
-    for _ in range(run.steps):
-        if length > 0:
-            v, variance, noise = step(rng, state.v)
-            own_noise = np.sqrt((1 - model.rho**2) * variance) * rng.standard_normal(count)
-            change = model.rho * noise + own_noise - variance / 2
-            state = _State(state.log_index + change, v, state.realized + variance)
-            if model.lambda_ > 0:
-                _add_jumps(model, length, rng, state)
+    for step in plan.steps:
+        if step.years > 0:
+            years = step.years / step.pieces
+            for _ in range(step.pieces):
+                state = _diffused(model, stepper_of(step.speed * years), step.extra * years, rng, state)
+            if step.lambda_ > 0:
+                _add_jumps(model, step, rng, state)
         yield state
 
 
-def _add_jumps(model: FourTwo, length: float, rng: np.random.Generator, state: _State) -> None:
+def _diffused(model: FourTwo, move: Stepper, extra: float, rng: np.random.Generator, state: _State) -> _State:
+    """After one piece of a step, which has `extra` total variance beside that of V."""
+    v, variance, shared_noise = move(rng, state.v)
+    own_noise = np.sqrt((1 - model.rho**2) * variance + extra) * rng.standard_normal(v.size)
+    variance += extra
+    change = model.rho * shared_noise + own_noise - variance / 2
+    return _State(state.log_index + change, v, state.realized + variance)
+
+
+def _add_jumps(model: FourTwo, step: Step, rng: np.random.Generator, state: _State) -> None:
     """Exact, and as quick for many jumps as for one: normals' sum and scatter are independent."""
-    counts = rng.poisson(model.lambda_ * length, state.v.size)
+    counts = rng.poisson(step.lambda_ * step.years, state.v.size)
     hit = np.flatnonzero(counts)
     count = counts[hit]
     total = count * model.mu + model.eta * np.sqrt(count) * rng.standard_normal(hit.size)
-    state.log_index[:] -= model.lambda_ * model.mean_jump * length
+    state.log_index[:] -= step.lambda_ * model.mean_jump * step.years
     state.log_index[hit] += total
     state.realized[hit] += total**2 / count + 2 * model.eta**2 * rng.standard_gamma((count - 1) / 2)
 
 
-def _observe(model: FourTwo, time: float, state: _State) -> Terminal:
-    if time > 0:
-        variance = state.realized / time
+def _observed(plan: Plan, years: float, state: _State) -> tuple[Floats, Floats, Floats]:
+    """S/F, V and RV/T."""
+    if years > 0:
+        variance = state.realized / years
     else:
-        variance = model.a**2 * state.v if model.b == 0 else (model.a * state.v + model.b) ** 2 / state.v
+        model, v = plan.dynamics.base, state.v
+        on_clock = model.a**2 * v if model.b == 0 else (model.a * v + model.b) ** 2 / v
+        variance = plan.dynamics.speed[0] * on_clock + plan.dynamics.extra[0]
     with np.errstate(over="ignore"):
         index = np.exp(state.log_index)
     if not (np.isfinite(index).all() and np.isfinite(variance).all()):
         raise AccuracyError("the simulated index overflows at these parameters; try more steps")
-    return Terminal(index, state.v, vix.level(model, state.v), variance)
+    return index, state.v, variance

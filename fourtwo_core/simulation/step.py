@@ -1,4 +1,4 @@
-"""One step of the diffusion.
+"""One step of the diffusion. Every time here is the clock's.
 
 V is drawn from its noncentral chi-square law. Then I = ∫V dt and J = ∫dt/V are drawn given both ends, and
 Itô's formula on V and on ln V gives the part of the return that is correlated with V:
@@ -13,7 +13,7 @@ derivatives of ln I_ν(z), ν = δ − 1 (Pitman and Yor's transform of the squa
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -39,15 +39,20 @@ class Move(NamedTuple):
     noise: Floats
 
 
-def stepper(model: FourTwo, expiry: float, steps: int) -> Callable[[np.random.Generator, Floats], Move]:
-    """The function that moves an array of V on by one step."""
+Stepper: TypeAlias = Callable[[np.random.Generator, Floats], Move]
+
+
+def stepper(model: FourTwo, expiry: float, length: float) -> Stepper:
+    """The function that moves an array of V on by a step of this `length`, on the way to `expiry`."""
     mean = model.v0 * math.exp(-model.kappa * expiry) - model.theta * math.expm1(-model.kappa * expiry)
     if model.sigma**2 * expiry <= _QUIET * mean:
-        return _QuietStep(model, expiry / steps)
-    return (_BridgeStep if model.feller_margin > 0 else _TouchingStep)(model, expiry / steps)
+        return _QuietStep(model, length)
+    return (_BridgeStep if model.feller_margin > 0 else _TouchingStep)(model, length)
 
 
 class _ExactStep:
+    """What the two steps with V's exact law share: V′ is `scale` times a noncentral chi-square."""
+
     def __init__(self, model: FourTwo, length: float) -> None:
         self.model, self.length = model, length
         kappa, square = model.kappa, model.sigma**2

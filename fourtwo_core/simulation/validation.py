@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fourtwo_core import checks as _checks
+from fourtwo_core import checks
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models.interface import Model
@@ -18,6 +18,7 @@ __all__ = ["Check", "validate"]
 
 #: The strikes stand at these quantiles of the simulated values, so every option is reached by many paths.
 _QUANTILES = (0.1, 0.5, 0.9)
+#: With fewer, a standard error is itself too uncertain to judge by.
 _FEWEST_PATHS = 1_000
 
 
@@ -37,21 +38,25 @@ def validate(
 ) -> list[Check]:
     """Price the VIX future and calls, index puts (forward 100), both swaps and variance puts both ways.
 
+    The arguments are those of `simulate`, and `expiry` is years.
     The index and variance options are puts because a bounded payoff has a standard error that can be trusted.
+
+    >>> from fourtwo_core import FourTwo
+    >>> future, *_ = validate(FourTwo(v0=0.04, kappa=2.0, theta=0.04, sigma=0.5), expiry=0.25)
+    >>> future.product, abs(future.simulated - future.closed_form) < 3 * future.standard_error
+    ('VIX future', True)
     """
-    if _checks.positive("paths", paths).min() < _FEWEST_PATHS:
+    if checks.positive("paths", paths).min() < _FEWEST_PATHS:
         raise InputError(f"paths must be at least {_FEWEST_PATHS:,} for a standard error; got {paths}")
-    checks = []
-    for product, strike, payoff, price in _products(
-        model, expiry, simulate(model, expiry, paths, steps, seed)
-    ):
+    end, rows = simulate(model, expiry, paths, steps, seed), []
+    for product, strike, payoff, price in _products(model, expiry, end):
         try:
             closed_form, note = price(), ""
         except DomainError as refusal:
             closed_form, note = None, str(refusal)
         error = float(payoff.std(ddof=1)) / math.sqrt(payoff.size)
-        checks.append(Check(product, strike, closed_form, float(payoff.mean()), error, note))
-    return checks
+        rows.append(Check(product, strike, closed_form, float(payoff.mean()), error, note))
+    return rows
 
 
 def _products(
