@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import screening
-from fourtwo_core.market.forwards import Pairs, parity_forwards
+from fourtwo_core.market.forwards import Pairs, forward_bounds, parity_forwards
 from fourtwo_core.market.futures import Curve, expiry_name
 from fourtwo_core.market.reading import cells
+from fourtwo_core.market.reading.cells import Ints
 from fourtwo_core.market.reading.context import Settings
 from fourtwo_core.market.reading.records import Records, groups, median
 from fourtwo_core.market.time.expiries import DAYS_A_YEAR
@@ -128,15 +129,21 @@ def given_forwards(records: Records, years: Floats, curve: Curve, settings: Sett
         time, expiry = float(years[rows[0]]), float(records.expiry[rows[0]])
         name = expiry_name(expiry, time)
         future = curve.price[(curve.expiry == expiry) | (np.abs(curve.years - time) < _SAME_TIME)]
+        stated = records.forward[rows]
+        stated = stated[stated > 0]
         if len(future):
             given[time] = Forward.given(float(future[0]), "futures")
+            if abs(given[time].value - median(stated)) > 2 * given[time].error + 1e-9:
+                settings.note(
+                    f"the future of {name} is {given[time].value:g}, "
+                    f"but its options state a forward of {median(stated):.6g}"
+                )
             continue
         if len(near := curve.expiry[np.abs(curve.expiry - expiry) == 1]):
             settings.note(
                 f"the future of {cells.iso(near[0])} is a day off the options of {name}: not their forward"
             )
-        stated = records.forward[rows]
-        if len(stated := stated[stated > 0]):
+        if len(stated):
             given[time] = Forward.given(median(stated), "quotes")
             if np.ptp(stated) > 2 * given[time].error:
                 settings.note(f"the forward of {name} differs from row to row: its median is used")
@@ -148,6 +155,8 @@ def price_chain(chain: Chain, rate: float, rate_source: str) -> PricedChain:
     records, years = chain.records.copy(), chain.years
     parity = parity_forwards(chain.pairs, rate, RATE_ERROR[rate_source])
     forward, error = np.full((2, len(records)), np.nan)
+    spreads = screening.spreads(records)
+    lowest, highest = screening.discount_range(years, rate, RATE_ERROR[rate_source])
     forwards, notes = {}, []
     for rows in groups(years, ~np.isnan(years)):
         time = float(years[rows[0]])
@@ -156,11 +165,11 @@ def price_chain(chain: Chain, rate: float, rate_source: str) -> PricedChain:
         chosen = implied if implied.source and given.source in ("", "parity") else given
         forwards[time] = chosen
         forward[rows], error[rows] = chosen.value, chosen.error
-        if abs(chosen.value - implied.value) > _DISAGREEMENT * (implied.error + chosen.error):
-            notes.append(
-                f"the forward of {expiry_name(records.expiry[rows[0]], time)} is given as {chosen.value:g}, "
-                f"but its calls and puts imply {implied.value:.6g}"
-            )
+        if chosen is given and given.source not in ("", "parity"):
+            bounds = _bounds(records, rows, spreads, lowest, highest)
+            if doubt := _doubt(given, implied, bounds):
+                name = expiry_name(records.expiry[rows[0]], time)
+                notes.append(f"the forward of {name} is given as {given.value:g}, but {doubt}")
     if missing := sum(not each.source for each in forwards.values()):
         notes.append(
             f"{missing} of {len(forwards)} expiries have no forward: "
@@ -169,6 +178,52 @@ def price_chain(chain: Chain, rate: float, rate_source: str) -> PricedChain:
     discount = np.exp(-rate * years)
     _price_vols(records, years, forward, discount)
     return PricedChain(chain, rate, rate_source, records, forward, error, discount, forwards, tuple(notes))
+
+
+def implied_forwards(records: Records, years: Floats, pairs: Pairs) -> dict[float, tuple[float, float]]:
+    """By the serial of each expiry, the lowest and the highest forward that its options allow at any rate."""
+    rate_error = RATE_ERROR["default"]
+    parity = parity_forwards(pairs, 0.0, rate_error)
+    spreads = screening.spreads(records)
+    lowest, highest = screening.discount_range(years, 0.0, rate_error)
+    found = {}
+    for rows in groups(years, ~np.isnan(years + records.expiry)):
+        stated = median(records.forward[rows])
+        value, error = parity.get(float(years[rows[0]]), (stated, _HALF_TICK))
+        bounds = (
+            (value - error, value + error) if value > 0 else _bounds(records, rows, spreads, lowest, highest)
+        )
+        found[float(records.expiry[rows[0]])] = bounds
+    return found
+
+
+def _bounds(
+    records: Records, rows: Ints, spreads: tuple[Floats, Floats], lowest: Floats, highest: Floats
+) -> tuple[float, float]:
+    """`forward_bounds` of one expiry's usable prices."""
+    first, (bid, ask) = rows[0], spreads
+    rows = rows[records.ok[rows] & ~records.is_vol[rows]]
+    is_call = records.call[rows] == 1
+    return forward_bounds(records.strike[rows], bid[rows], ask[rows], is_call, lowest[first], highest[first])
+
+
+def _doubt(given: Forward, implied: Forward, bounds: tuple[float, float]) -> str | None:
+    """What the options say against a forward that was given, if anything."""
+    low, high = bounds
+    slack = 2 * given.error
+    is_outside = not low - slack <= given.value <= high + slack
+    if implied.source:
+        # A smaller gap is worth a word too once it makes quotes look like arbitrage.
+        allowed = (1 if is_outside else _DISAGREEMENT) * (implied.error + given.error)
+        disagrees = abs(given.value - implied.value) > allowed
+        return f"its calls and puts imply {implied.value:.6g}" if disagrees else None
+    if not is_outside:
+        return None
+    return (
+        f"its options imply at most {high:.4g}"
+        if given.value > high
+        else f"its options imply at least {low:.4g}"
+    )
 
 
 def _price_vols(records: Records, years: Floats, forward: Floats, discount: Floats) -> None:

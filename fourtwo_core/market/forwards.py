@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fourtwo_core.checks import Floats
+from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.market.reading.records import groups
 
 #: A rate is taken from parity if its standard error is below this.
@@ -22,6 +22,8 @@ _FEWEST_SPARE_PAIRS, _AMPLE_SPARE_PAIRS = 2, 4
 _RATE_STEPS = 20
 #: Pairs that make an expiry's forward: enough to outvote stale ones, few enough to stay near the money.
 _NEAREST_PAIRS = 9
+#: A wrong forward shows first in the options that are deepest in the money: so many of a side are asked.
+_DEEPEST = 6
 
 
 @dataclass(frozen=True)
@@ -126,3 +128,32 @@ def parity_forwards(pairs: Pairs, rate: float, rate_error: float) -> dict[float,
             scatter = float(np.median(np.abs(forwards - forward)))
             found[years] = forward, max(float(width[agrees].min()) / 2, scatter)
     return found
+
+
+def forward_bounds(
+    strike: Floats, bid: Floats, ask: Floats, is_call: Bools, lowest: float, highest: float
+) -> tuple[float, float]:
+    """The lowest and the highest forward that one expiry's quotes allow, with or without pairs.
+
+    The discount factor lies between `lowest` and `highest`. An option is worth at least what it is in the
+    money. The forward is also a call of strike 0, so it lies above the line through any two calls.
+    """
+    calls, puts = (np.flatnonzero(rows)[np.argsort(strike[rows])] for rows in (is_call, ~is_call))
+    deep_calls, deep_puts = calls[:_DEEPEST], puts[::-1][:_DEEPEST]
+    high = -_witnessed(-(strike + ask / lowest)[deep_calls])
+    low_by_puts = _witnessed((strike - ask / lowest)[deep_puts])
+    at_strike_zero = []
+    for call in deep_calls:
+        higher = calls[strike[calls] > strike[call]]
+        slopes = (bid[call] - ask[higher]) / (strike[higher] - strike[call])
+        # A slope past the discount factor is an arbitrage between the two calls, whatever the forward.
+        at_strike_zero.append(bid[call] + slopes[slopes <= highest].max(initial=0.0) * strike[call])
+    low = max(0.0, low_by_puts, _witnessed(np.array(at_strike_zero) / highest))
+    return (low, high) if low <= high else (0.0, np.inf)
+
+
+def _witnessed(floors: Floats) -> float:
+    """The highest floor that the deepest option sets, or that two others do, since one may be stale."""
+    if not len(floors):
+        return -np.inf
+    return float(max([floors[0], *np.sort(floors)[-2:-1]]))

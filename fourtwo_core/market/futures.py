@@ -7,7 +7,6 @@ import math
 import re
 from collections import defaultdict
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -21,9 +20,9 @@ from fourtwo_core.market.reading.records import median
 from fourtwo_core.market.reading.symbols import FUTURE_ROOTS, UNKNOWN, read_root, underlying_of
 from fourtwo_core.market.reading.tables.loading import Source, load, no_table
 from fourtwo_core.market.reading.tables.table import Table
+from fourtwo_core.market.reading.vendors import generic_futures as generic
 from fourtwo_core.market.reading.vendors.headers import EXPIRY_FIELDS, Header, Name
 from fourtwo_core.market.time import dates
-from fourtwo_core.market.time.calendar import vix_settlement
 from fourtwo_core.market.time.expiries import AM_SETTLEMENT, DAYS_A_YEAR
 
 __all__ = ["read_futures"]
@@ -35,7 +34,6 @@ LOWEST_VIX = 2.0
 _PRICE_FIELDS = ("price", "bid", "settle", "last")
 _WEEKLY = re.compile(r"VX\d\d/[A-Z]\d\d?")
 _SPOT = re.compile(r"spot|VIY00(?: \(Cash\))?", re.I)
-_GENERIC = re.compile(r"[UV]X([1-9]|1[0-2])(?: INDEX)?", re.I)
 
 
 @dataclass
@@ -47,9 +45,33 @@ class FutureRows:
     years: Floats
     price: Floats
     spot: Floats
+    #: For the n-th contract on a settlement day, its expiry if the source has already rolled to the next.
+    rolled_expiry: Floats
+    #: Beside it, the share of the spot by which the first contract must miss that to show the roll.
+    roll_threshold: Floats
+    #: Whether `day` stands elsewhere on the sheet than in the table or right above it.
+    is_distant: Bools
+
+    @staticmethod
+    def of_table(table: Table, day: Floats, expiry: Floats, price: Floats, spot: Floats) -> "FutureRows":
+        years, rolled, threshold = np.full((3, len(day)), np.nan)
+        is_distant = table.stated.is_distant and not table.header.has("date")
+        return FutureRows(day, expiry, years, price, spot, rolled, threshold, np.full(len(day), is_distant))
 
     def days(self) -> Floats:
+        """The serials of the days that the rows are of."""
         return np.unique(self.day[~np.isnan(self.day)])
+
+    def of_day(self, date: dt.date | None) -> Bools:
+        """The rows that serve for `date`. Futures of other days only are refused."""
+        today = math.nan if date is None else math.floor(dates.to_serial(date))
+        # The date setting overrides the one date of a sheet, for its futures as for its options.
+        may_be_any_day = len(self.days()) == 1 and (date is None or self.is_distant.all())
+        chosen = np.isnan(self.day) | (self.day == today) | may_be_any_day
+        if len(chosen) and not chosen.any():
+            wanted = "set date to pick one" if date is None else f"none is {dates.day_of(date)}"
+            raise InputError(f"the futures are of other days ({_cells.list_days(self.days())}): {wanted}")
+        return chosen
 
 
 @dataclass(frozen=True)
@@ -73,6 +95,8 @@ def read_futures(
     """The live futures of one day, nearest first: `expiry`, `years` and `price`.
 
     `date` picks the day from a source that has several, and is needed if the source has none.
+    `date_order` and `decimal` are as in `read_quotes`. Prices are in index points and years are ACT/365.
+    The frame's `attrs["notes"]` says what was assumed or left out.
 
     >>> read_futures([["expiry", "price"], ["J14", 16.65]], date="2014-03-13").price.tolist()
     [16.65]
@@ -85,15 +109,18 @@ def read_futures(
         raise InputError(
             f"the futures are of {len(days)} days ({_cells.list_days(days)}): set date to pick one"
         )
-    return curve_on(
-        rows, settings.date or (dates.from_serial(days[0]) if len(days) else None), settings
-    ).frame()
+    day = settings.date or (dates.from_serial(days[0]) if len(days) else None)
+    settle_roll(rows, day, settings, {}, math.nan)
+    frame = curve_on(rows, day, settings).frame()
+    frame.attrs["notes"] = tuple(settings.notes)
+    return frame
 
 
 def future_tables(source: Source, *, may_be_blank: bool = False) -> list[Table]:
+    """The tables of futures in `source`. With `may_be_blank`, an empty range has none and is no error."""
     tables = []
     for sheets in load(source, "futures", "Futures"):
-        found = [table for sheet in sheets for table in sheet.tables if holds_futures(table)]
+        found = [table for sheet in sheets for table in sheet.tables if table.holds_futures]
         if not any(sheet.tables for sheet in sheets):
             found = [table for sheet in sheets if (table := sheet.with_header(("expiry", "price")))]
         if not found and not (may_be_blank and sheets and not sheets[0].name and not sheets[0].lines):
@@ -104,26 +131,18 @@ def future_tables(source: Source, *, may_be_blank: bool = False) -> list[Table]:
     return tables
 
 
-def holds_futures(table: Table) -> bool:
-    header = table.header
-    contract = header.has("symbol", *EXPIRY_FIELDS) or any(
-        name.key in ("future", "futures") for name in header.names
-    )
-    return not table.holds_options and (
-        header.has("generic") or (contract and header.has(*_PRICE_FIELDS, "forward"))
-    )
-
-
 def future_rows(tables: list[Table], settings: Settings) -> FutureRows:
+    """Every future of every day in `tables`."""
     parts = [
         (_read_curve if table.header.has("generic") else _read_list)(table, settings)
         for table in tables
         if table.rows
     ]
     names = [field.name for field in dataclasses.fields(FutureRows)]
-    return FutureRows(
-        *(np.concatenate([np.empty(0), *(getattr(part, name) for part in parts)]) for name in names)
-    )
+    if not parts:
+        none = np.empty(0)
+        return FutureRows(none, none, none, none, none, none, none, np.empty(0, dtype=bool))
+    return FutureRows(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
 def _numbers(table: Table, names: list[Name], settings: Settings) -> dict[Name, Floats]:
@@ -194,68 +213,61 @@ def _contract_column(header: Header) -> Name | None:
 
 
 def _read_list(table: Table, settings: Settings) -> FutureRows:
+    """A table with a row for each future."""
     table, header = _vix_rows(table, settings), table.header
     contract = _contract_column(header)
-    wanted = (*_PRICE_FIELDS, "ask") if header.has(*_PRICE_FIELDS) else ("forward",)
-    names = [name for field in (*wanted, "years", "days", "spot") if (name := header.first(field))]
-    value: defaultdict[str, Floats] = defaultdict(lambda: np.full(len(table.rows), np.nan))
-    for name, values in _numbers(table, names, settings).items():
-        value[name.field] = np.where(values > 0, values, np.nan)
-    # A live screen, which has last trades but no dates, shows yesterday's settlement.
-    last = header.first("last")
-    if last and "close" not in last.key and not header.has("date") and (value["last"] > 0).sum() > 1:
-        value["settle"][:] = np.nan
-    price = value["price"]
-    for choice in ((value["bid"] + value["ask"]) / 2, value["settle"], value["last"], value["forward"]):
-        price = np.where(np.isnan(price), choice, price)
+    value = _list_numbers(table, settings)
+    price = _list_prices(header, value)
     reader = TableDates(
         table, settings, [table.column(name) for name in (header.first("date"), contract) if name]
     )
     day = _days(table, reader)
+    rows = FutureRows.of_table(table, day, np.full(len(day), np.nan), price, value["spot"])
     if contract is None:
-        years = np.where(np.isnan(value["years"]), value["days"] / DAYS_A_YEAR, value["years"])
-        return FutureRows(day, value["expiry"], years, price, value["spot"])
+        rows.years = np.where(np.isnan(value["years"]), value["days"] / DAYS_A_YEAR, value["years"])
+        return rows
 
-    cells = [
-        _resolve_generic(cell, serial, table, settings)
-        for cell, serial in zip(table.column(contract), day, strict=True)
-    ]
+    cells = list(table.column(contract))
+    generics = {at: place for at, cell in enumerate(cells) if (place := generic.place_in(cell))}
+    fronts = generic.fronts(table, day, settings) if generics else []
+    for at, place in generics.items():
+        cells[at], rows.rolled_expiry[at] = generic.expiries(fronts[at], place)
+        rows.roll_threshold[at] = generic.roll_threshold(str(table.rows[at][contract.column]))
     underlying = "index" if median(price) > HIGHEST_VIX else "vix"
-    expiry, years, problems = reader.expiries(cells, day, underlying, months=contract.field == "month")
+    rows.expiry, rows.years, problems = reader.expiries(cells, day, underlying, name=contract)
     labels = table.column(header.first("symbol") or contract)
     for at, problem in problems.items():
         # Cboe lists the index itself above its futures.
         if not (_is_spot(cells[at]) or (_is_spot(labels[at]) and _cells.is_missing(cells[at]))):
             raise InputError(f"{table.prefix}futures row {table.numbers[at]}: {problem}")
-        value["spot"][at] = price[at]
+        rows.spot[at] = price[at]
     if (copied := _copied_weeklies(labels, day, price)).any():
         settings.note("weekly futures that only repeat a monthly's price are left out")
-        expiry[copied] = np.nan
-    return FutureRows(day, expiry, years, price, value["spot"])
+        rows.expiry[copied] = np.nan
+    return rows
 
 
-def _resolve_generic(cell: object, day: float, table: Table, settings: Settings) -> object:
-    match = _GENERIC.fullmatch(cell.strip()) if isinstance(cell, str) else None
-    return _nth_settlement(day, int(match[1]), table, settings) if match else cell
+def _list_numbers(table: Table, settings: Settings) -> dict[str, Floats]:
+    """The positive numbers of each field, which are all NaN for a field that the table lacks."""
+    header = table.header
+    wanted = (*_PRICE_FIELDS, "ask") if header.has(*_PRICE_FIELDS) else ("forward",)
+    names = [name for field in (*wanted, "years", "days", "spot") if (name := header.first(field))]
+    value: defaultdict[str, Floats] = defaultdict(lambda: np.full(len(table.rows), np.nan))
+    for name, values in _numbers(table, names, settings).items():
+        value[name.field] = np.where(values > 0, values, np.nan)
+    return value
 
 
-def _nth_settlement(day: float, place: int, table: Table, settings: Settings) -> float:
-    """The serial of the `place`-th monthly future. A contract is still the first on the day it settles."""
-    if math.isnan(day := settings.day if math.isnan(day) else day):
-        raise InputError(f"{table.prefix}which contract is the first depends on the day: set date")
-    return _settlement(_front_month(day) + place - 1)
-
-
-@lru_cache(maxsize=1024)
-def _settlement(months: int) -> float:
-    return dates.to_serial(vix_settlement(months // 12, months % 12 + 1))
-
-
-@lru_cache(maxsize=16384)
-def _front_month(day: float) -> int:
-    date = dates.from_serial(day)
-    months = 12 * date.year + date.month - 1
-    return months + int(_settlement(months) < day)
+def _list_prices(header: Header, value: dict[str, Floats]) -> Floats:
+    """The first there is of a price, the middle of bid and ask, the settlement and the last trade."""
+    last = header.first("last")
+    # A live screen, which has last trades but no dates, shows yesterday's settlement.
+    is_live = last and "close" not in last.key and not header.has("date") and (value["last"] > 0).sum() > 1
+    settlement = [] if is_live else [value["settle"]]
+    price = value["price"]
+    for choice in ((value["bid"] + value["ask"]) / 2, *settlement, value["last"], value["forward"]):
+        price = np.where(np.isnan(price), choice, price)
+    return price
 
 
 def _is_spot(cell: object) -> bool:
@@ -265,33 +277,51 @@ def _is_spot(cell: object) -> bool:
 
 
 def _read_curve(table: Table, settings: Settings) -> FutureRows:
+    """A table with a row for each day, and a column for the first contract, the second, and so on."""
     generics, spot = table.header.all("generic"), table.header.first("spot")
     found = _numbers(table, [*generics, *filter(None, [spot])], settings)
-    day = _days(
-        table, TableDates(table, settings, [table.column(name) for name in table.header.all("date")[:1]])
-    )
-    expiry = np.array(
-        [_nth_settlement(serial, name.rank, table, settings) for name in generics for serial in day.tolist()]
-    )
+    reader = TableDates(table, settings, [table.column(name) for name in table.header.all("date")[:1]])
+    day = _days(table, reader)
+    fronts = generic.fronts(table, day, settings)
+    both: Floats = np.array([generic.expiries(front, name.rank) for name in generics for front in fronts])
     price = np.concatenate([found[name] for name in generics])
     spots = found[spot] if spot else np.full(len(day), np.nan)
     count = len(generics)
-    return FutureRows(
-        np.tile(day, count),
-        expiry,
-        np.full(len(price), np.nan),
-        np.where(price > 0, price, np.nan),
-        np.tile(spots, count),
+    rows = FutureRows.of_table(
+        table, np.tile(day, count), both[:, 0], np.where(price > 0, price, np.nan), np.tile(spots, count)
     )
+    rows.rolled_expiry = both[:, 1]
+    rows.roll_threshold[:] = generic.roll_threshold(generics[0].key)
+    return rows
+
+
+def settle_roll(
+    rows: FutureRows, date: dt.date | None, settings: Settings, implied: generic.Bounds, spot: float
+) -> None:
+    """On a settlement day, move the n-th contracts a month on, in place, if the source has rolled.
+
+    `implied` is what the options allow of each forward. `spot` may be NaN, and yields to the futures' own.
+    """
+    chosen = rows.of_day(date)
+    in_doubt = chosen & ~np.isnan(rows.rolled_expiry)
+    if in_doubt.any():
+        own_spot = median(rows.spot[chosen])
+        curve = generic.DoubtfulCurve(
+            rows.expiry[in_doubt], rows.rolled_expiry[in_doubt], rows.price[in_doubt]
+        )
+        has_rolled, note = curve.decide(
+            implied, own_spot if own_spot > 0 else spot, float(rows.roll_threshold[in_doubt][0])
+        )
+        settings.note(note)
+        if has_rolled:
+            rows.expiry[in_doubt] = rows.rolled_expiry[in_doubt]
 
 
 def curve_on(rows: FutureRows, date: dt.date | None, settings: Settings) -> Curve:
+    """The live futures of `date`. Those that have expired or have no price are left out with a note."""
     now = math.nan if date is None else dates.to_serial(date)
     today = np.floor(now)
-    chosen = np.isnan(rows.day) | (rows.day == today) | (date is None and len(rows.days()) == 1)
-    if len(chosen) and not chosen.any():
-        wanted = "set date to pick one" if date is None else f"none is {dates.day_of(date)}"
-        raise InputError(f"the futures are of other days ({_cells.list_days(rows.days())}): {wanted}")
+    chosen = rows.of_day(date)
     expiry, years, price = rows.expiry[chosen], rows.years[chosen], rows.price[chosen]
     dated = ~np.isnan(expiry)
     if dated.any() and date is None:
@@ -320,4 +350,5 @@ def _names(expiry: Floats, years: Floats, rows: Bools) -> str:
 
 
 def expiry_name(expiry: float, years: float) -> str:
+    """An expiry as a message names it: by the date of its serial, else by its years to run."""
     return f"{years:.4g} years" if math.isnan(expiry) else _cells.iso(expiry)

@@ -8,6 +8,7 @@ __all__ = [
     "MAX_EXPIRIES",
     "MAX_FILES",
     "MAX_FILE_BYTES",
+    "MAX_LINES",
     "MAX_ROWS",
     "MAX_TABLES",
     "MAX_UNPACKED_BYTES",
@@ -15,7 +16,9 @@ __all__ = [
 
 #: Rows that are not blank, in one range or in all the files that are read together.
 MAX_ROWS = 60_000
-#: Blank cells included.
+#: Of a text file, blank ones included.
+MAX_LINES = 240_000
+#: Up to the last row and column that are not blank.
 MAX_CELLS = 4_000_000
 #: Up to the last that is not blank.
 MAX_COLUMNS = 1_000
@@ -29,5 +32,6 @@ MAX_TABLES = 1_000
 
 
 def check(count: int, limit: int, what: str, unit: str) -> None:
+    """Refuse `what` if it has more than `limit` of `unit`, such as rows."""
     if count > limit:
         raise InputError(f"{what} is too large: {count:,} {unit}, and the limit is {limit:,}")

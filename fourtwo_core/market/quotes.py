@@ -11,7 +11,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits, revising, screening
-from fourtwo_core.market.chain import RATE_ERROR, Chain, given_forwards, price_chain
+from fourtwo_core.market.chain import RATE_ERROR, Chain, given_forwards, implied_forwards, price_chain
 from fourtwo_core.market.forwards import Pairs, parity_rate
 from fourtwo_core.market.futures import (
     HIGHEST_VIX,
@@ -20,21 +20,20 @@ from fourtwo_core.market.futures import (
     curve_on,
     future_rows,
     future_tables,
-    holds_futures,
+    settle_roll,
 )
 from fourtwo_core.market.reading import cells
 from fourtwo_core.market.reading.context import Settings
-from fourtwo_core.market.reading.options import snapshot
+from fourtwo_core.market.reading.options import snapshot, underlyings
+from fourtwo_core.market.reading.options.gathering import gather
 from fourtwo_core.market.reading.options.reader import read_options
 from fourtwo_core.market.reading.records import Records, median
-from fourtwo_core.market.reading.tables.loading import Sheet, Source, load, no_table
+from fourtwo_core.market.reading.tables.loading import Source
 from fourtwo_core.market.reading.tables.table import Table
 from fourtwo_core.market.time import dates
 
 __all__ = ["Quotes", "read_quotes"]
 
-#: The columns of Cboe's worked example of the VIX, which has no header.
-_BARE_CHAIN = ("strike", "call bid", "call ask", "put bid", "put ask")
 #: A spot column that varies by more than this share holds each expiry's own future instead.
 _SPOT_SPREAD = 0.01
 
@@ -90,6 +89,18 @@ class Quotes:
         """
         return revising.to_last_day(self, self._origin)
 
+    def check_usable(self) -> None:
+        """Raise InputError, with the main reason, if no quote has the status "ok".
+
+        >>> header = ["expiry", "strike", "type", "bid", "ask"]
+        >>> read_quotes([header, [0.1, 17, "call", 0, 0.1]]).check_usable()
+        Traceback (most recent call last):
+        fourtwo_core.errors.InputError: no quote is usable; the commonest reason is: no bid (1 of 1)
+        """
+        if not (self.table["status"] == "ok").any():
+            reason = screening.main_reason(self.table["status"].astype(str).tolist())
+            raise InputError(f"no quote is usable; the commonest reason is: {reason}")
+
 
 def read_quotes(
     source: Source,
@@ -110,9 +121,14 @@ def read_quotes(
     Every quote keeps its row; one that cannot be used has the reason as its status. What is ambiguous raises
     InputError, naming the argument that settles it. Text in a cell is never opened as a path.
 
-    `underlying` is "vix" or "index", `quote` "price" or "vol", `date_order` "mdy" or "dmy" and `decimal`
-    "point" or "comma"; each is detected by default. `date` is the valuation date, and picks one of several
-    days. `expiry` serves a table that has none.
+    underlying: "vix" or "index". quote: "price" or "vol". date_order: "mdy" or "dmy". decimal: "point" or
+        "comma". Each is detected by default.
+    date: the valuation date, which also picks one of several days.
+    spot: the underlying's level, in index points.
+    rate: continuously compounded, as a decimal. By default parity's, else 0.
+    min_price: in points; a quote with a lower mid is left out.
+    futures: a source of futures prices, which are the forwards of the options that expire with them.
+    expiry: a date, a tenor or years, for a table that has none.
 
     >>> header = ["expiry", "strike", "type", "bid", "ask"]
     >>> rows = [header, ["J14", 17, "call", 1.3, 1.4], ["J14", 17, "put", 1.6, 1.7]]
@@ -131,34 +147,32 @@ def read_quotes(
     rate = None if rate is None else _one("rate", checks.rate(rate))
     min_price = None if min_price is None else _one("min_price", checks.non_negative("min_price", min_price))
 
-    option_tables, futures_tables = _tables(source, settings)
-    if futures is not None:
-        futures_tables = future_tables(futures, may_be_blank=True) or futures_tables
-    parts = [read_options(table, settings) for table in option_tables]
-    for part in parts:
-        snapshot.name_underlying(part, settings)
-    two_sided = np.repeat([table.header.has("bid", "bid_vol") for table in option_tables], [*map(len, parts)])
+    sheets, futures_among_quotes = gather(source, settings)
+    futures_tables = _futures_to_use(futures, futures_among_quotes, settings)
+    tables = [table for of_sheet in sheets for table in of_sheet]
+    parts = _read_records(sheets, settings)
     records = Records.join(parts)
     listed = future_rows(futures_tables, settings)
 
     unreadable = ~records.ok
-    underlying, rows = snapshot.pick_underlying(records, settings)
+    underlying, rows = underlyings.pick_underlying(records, settings)
     day, rows = snapshot.pick_day(records, rows, settings, listed.days())
     if day is None and not np.isnan(records.expiry[rows]).all():
-        raise snapshot.no_date(option_tables)
-    years = snapshot.years_to_run(records, rows & records.ok, day, underlying)
-    if underlying == "vix":
-        snapshot.note_odd_weekdays(records.expiry[~np.isnan(years)], settings)
-    limits.check(len(np.unique(years[~np.isnan(years)])), limits.MAX_EXPIRIES, "quotes", "expiries")
+        raise snapshot.no_date(tables)
+    if day is not None and settings.date is None:
+        snapshot.check_dated(tables, parts, rows, day, listed.days())
+    if underlying == "index":
+        underlyings.check_one_level(records, rows)
+    years = _years_to_run(records, rows, day, underlying, settings)
+    kept = _screen_rows(records, years, tables, [*map(len, parts)], unreadable & rows, settings)
+    pairs = screening.parity_pairs(records, kept, years)
+
+    if not np.isnan(listed.rolled_expiry).all():
+        known_spot = spot or median(records.spot[rows])
+        settle_roll(listed, day, settings, implied_forwards(records, years, pairs), known_spot)
     curve = curve_on(listed, day, settings)
     _check_levels(curve, records, rows, underlying)
 
-    screening.flag_one_sided(records, two_sided)
-    crossed = (records.bid > records.ask) & (records.ask > 0) & ~np.isnan(years)
-    if (faulty := (unreadable & rows) | crossed).any():
-        settings.note(screening.describe_faults(records, faulty))
-    kept = screening.flag_duplicates(records, ~np.isnan(years), years)
-    pairs = screening.parity_pairs(records, kept, years)
     rate, rate_source = _rate(rate, pairs)
     chain = Chain(records, years, pairs, given_forwards(records, years, curve, settings), min_price)
     priced = price_chain(chain, rate, rate_source)
@@ -185,43 +199,51 @@ def _one(name: str, value: Floats) -> float:
     return float(value)
 
 
-def _tables(source: Source, settings: Settings) -> tuple[list[Table], list[Table]]:
-    """The tables of options, and those of futures that came with them."""
-    options: list[Table] = []
-    futures: list[Table] = []
-    files = load(source, "quotes", "Quotes")
-    needs = "expiry, strike, type, and bid and ask (or price)"
-    for sheets in files:
-        tables = [table for sheet in sheets for table in sheet.tables]
-        if not tables:
-            tables = [table for sheet in sheets if (table := _bare_chain(sheet))]
-        if not any(table.holds_options or holds_futures(table) for table in tables):
-            raise no_table(sheets, "option quotes", needs)
-        for table in tables:
-            if table.holds_options:
-                options.append(table)
-            elif holds_futures(table):
-                futures.append(table)
-            elif table.rows:
-                settings.note(
-                    f"{table.prefix}the table from row {table.numbers[0]} holds neither options nor futures"
-                )
-    if not options:
-        raise no_table(files[0], "option quotes", needs)
-    if not any(table.rows for table in options):
-        raise InputError(f"{options[0].prefix}the quotes have a header but no rows")
-    return [table for table in options if table.rows], futures
+def _read_records(sheets: list[list[Table]], settings: Settings) -> list[Records]:
+    """The records of each table, with the day and the underlying that its own sheet gives it."""
+    parts = []
+    for tables in sheets:
+        of_sheet = [read_options(table, settings) for table in tables]
+        snapshot.share_day(tables, of_sheet, settings)
+        parts += of_sheet
+    underlyings.name_tables(parts, settings)
+    return parts
 
 
-def _bare_chain(sheet: Sheet) -> Table | None:
-    """Five columns of numbers are a chain if, down the rising strikes, two fall and the next two rise."""
-    table = sheet.with_header(_BARE_CHAIN)
-    if table is None or len(table.rows) < 3:
-        return None
-    columns = {name.column: table.column(name) for name in table.header.names}
-    values = cells.read_numbers(columns, None, table.numbers, table.prefix)[0].values()
-    trends = [np.sign(np.nansum(np.sign(np.diff(column)))) for column in values]
-    return table if [trend * trends[0] for trend in trends] == [1, -1, -1, 1, 1] else None
+def _futures_to_use(futures: "Source | None", among_quotes: list[Table], settings: Settings) -> list[Table]:
+    given = [] if futures is None else future_tables(futures, may_be_blank=True)
+    for table in among_quotes if given else ():
+        if table.rows:
+            settings.note(f"{table.place} holds futures, but those that were given apart are used")
+    return given or among_quotes
+
+
+def _years_to_run(
+    records: Records, rows: Bools, day: dt.date | None, underlying: str, settings: Settings
+) -> Floats:
+    years = snapshot.years_to_run(records, rows & records.ok, day, underlying)
+    live = ~np.isnan(years)
+    if underlying == "vix":
+        snapshot.note_odd_weekdays(records.expiry[live], settings)
+    limits.check(len(np.unique(years[live])), limits.MAX_EXPIRIES, "quotes", "expiries")
+    return years
+
+
+def _screen_rows(
+    records: Records,
+    years: Floats,
+    tables: list[Table],
+    sizes: list[int],
+    unreadable: Bools,
+    settings: Settings,
+) -> Bools:
+    """Flag the quotes that are one-sided, crossed or repeated. Returns one row for each live contract."""
+    two_sided = np.repeat([table.header.has("bid", "bid_vol") for table in tables], sizes)
+    screening.flag_one_sided(records, two_sided)
+    crossed = (records.bid > records.ask) & (records.ask > 0) & ~np.isnan(years)
+    if (faulty := unreadable | crossed).any():
+        settings.note(screening.describe_faults(records, faulty))
+    return screening.flag_duplicates(records, ~np.isnan(years), years)
 
 
 def _check_levels(curve: Curve, records: Records, rows: Bools, underlying: str) -> None:

@@ -1,5 +1,8 @@
 """The reasons for which a quote that was read is not used."""
 
+import re
+from collections import Counter
+
 import numpy as np
 
 from fourtwo_core.checks import Bools, Floats
@@ -14,12 +17,39 @@ SHORT = "four days or less to run"
 DUPLICATE = "duplicate of"
 #: A single price is taken to be a mid, good to half a tick or to this share of itself.
 _HALF_TICK, _PRICE_SHARE = 0.025, 0.01
+_UNWANTED = ("another day", "not a VIX option", "not an SPX option", "a VIX option, not")
+#: What differs between two statuses of one kind: numbers, quoted cells, and all after a colon.
+_PARTICULARS = re.compile(r"'[^']*'|[-\d.,]+|[:;].*")
 
 
 def mids(records: Records) -> Floats:
+    """The middle of each bid and ask, else the single price, else NaN."""
     two_sided = (records.bid >= 0) & (records.ask > 0)
     single = np.isnan(records.bid) & np.isnan(records.ask) & (records.price >= 0)
     return np.where(two_sided, (records.bid + records.ask) / 2, np.where(single, records.price, np.nan))
+
+
+def spreads(records: Records) -> tuple[Floats, Floats]:
+    """The bids and the asks, with a spread put around each single price."""
+    slack = np.maximum(_HALF_TICK, _PRICE_SHARE * records.price)
+    bid = np.where(np.isnan(records.bid), records.price - slack, records.bid)
+    return bid, np.where(np.isnan(records.ask), records.price + slack, records.ask)
+
+
+def discount_range(years: Floats, rate: float, rate_error: float) -> tuple[Floats, Floats]:
+    """The lowest and the highest discount factor, if the rate may be off by `rate_error` or be zero."""
+    return np.exp(-(rate + rate_error) * years), np.exp(-min(rate - rate_error, 0) * years)
+
+
+def main_reason(statuses: list[str]) -> str:
+    """The commonest kind of status, with its count and the first of its kind."""
+    # Quotes of another day or underlying were never wanted, so they do not say what is wrong.
+    statuses = [status for status in statuses if not status.startswith(_UNWANTED)] or statuses
+    if not statuses:
+        return "there are no rows"
+    kinds = [_PARTICULARS.sub("", status) for status in statuses]
+    kind, count = Counter(kinds).most_common(1)[0]
+    return f"{statuses[kinds.index(kind)]} ({count:,} of {len(statuses):,})"
 
 
 def flag_one_sided(records: Records, two_sided: Bools) -> None:
@@ -99,10 +129,8 @@ def flag_arbitrage(
     records: Records, years: Floats, forward: Floats, error: Floats, rate: float, rate_error: float
 ) -> None:
     """Every bound is taken at the rate, and the forward, that is kindest to the quote."""
-    slack = np.maximum(_HALF_TICK, _PRICE_SHARE * records.price)
-    bid = np.where(np.isnan(records.bid), records.price - slack, records.bid)
-    ask = np.where(np.isnan(records.ask), records.price + slack, records.ask)
-    highest, lowest = np.exp(-min(rate - rate_error, 0) * years), np.exp(-(rate + rate_error) * years)
+    bid, ask = spreads(records)
+    lowest, highest = discount_range(years, rate, rate_error)
     is_call = records.call == 1
     intrinsic = np.where(is_call, forward - records.strike, records.strike - forward)
     records.flag(

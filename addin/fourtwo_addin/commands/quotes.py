@@ -16,8 +16,9 @@ def register(app: typer.Typer) -> None:
 
 @with_settings(*chains.READING)
 def quotes(files: QuoteFiles, futures: FuturesFiles = None, *, settings: Settings) -> None:
-    """Print the quotes as CSV, each with its forward and status."""
+    """Print the quotes as CSV, each with its forward and status. If none is usable, the exit status is 2."""
     chain = chains.read(files, settings, futures)
     write_csv(chains.quote_rows(chain), sys.stdout)
     for remark in chain.notes:
         note(remark)
+    chain.check_usable()

@@ -6,6 +6,7 @@ makes 03/04/2024 the third of April. What nothing settles is refused.
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
+from fourtwo_core.market import limits
 from fourtwo_core.market.time import dates
 from fourtwo_core.numbers import readings_of_text
 
@@ -47,6 +49,44 @@ _NUMERIC_TYPES = frozenset((float, type(None), np.float64))
 
 def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def filled(row: Row) -> list[Any]:
+    """The cells of `row` that are not blank, with their text stripped."""
+    return [cell.strip() if isinstance(cell, str) else cell for cell in row if not is_blank(cell)]
+
+
+def used_width(row: Row) -> int:
+    """The cells of `row` up to the last that is neither blank nor NaN."""
+    width = len(row)
+    while width and (is_blank(cell := row[width - 1]) or (isinstance(cell, float) and math.isnan(cell))):
+        width -= 1
+    return width
+
+
+def without_trailing_blanks(rows: Sequence[Row]) -> Sequence[Row]:
+    """`rows` without the blank rows below them, nor the blank columns beside them if those are many."""
+    height = len(rows)
+    while height and _is_blank_row(rows[height - 1]):
+        height -= 1
+    rows = rows[:height]
+    longest = max(map(len, rows), default=0)
+    if longest <= limits.MAX_COLUMNS and height * longest <= limits.MAX_CELLS:
+        return rows
+    width = 0
+    for row in rows:
+        if len(row) > width and not _is_blank_row(rest := row[width:]):
+            width += used_width(rest)
+    return [row[:width] for row in rows] if width < longest else rows
+
+
+def _is_blank_row(row: Row) -> bool:
+    """A line of a text file, pasted into one cell, is blank if it has only delimiters."""
+    with suppress(TypeError, ValueError):  # An array in a cell cannot be compared, and is refused later.
+        if row.count(None) == len(row) or row.count("") == len(row):
+            return True
+    width = used_width(row)
+    return not width or (width == 1 and isinstance(row[0], str) and not row[0].strip(",;\t "))
 
 
 def is_missing(cell: object) -> bool:

@@ -34,6 +34,10 @@ _SYMBOLS = tuple(
         rf"{_ROOT}\|20{_YYMMDD}\|{_STRIKE}W?{_TYPE}",
     )
 )
+#: Refinitiv: VIXJ222501800.U. The strike is in hundredths, or in tenths if the month's letter is small.
+_RIC = re.compile(
+    r"/?(?P<root>[A-Z]{1,5})(?P<letter>[A-Xa-x])(?P<day>\d\d)(?P<year>\d\d)(?P<digits>\d{5})\.U(?:\^[A-X]\d\d)?"
+)
 _NAME = re.compile(r"(?:I:|[.$^_])?([A-Z]{1,6})(?:\.X|(?: US)? INDEX)?")
 _VIX_ROOTS = frozenset(("VIX", "VIXW", "VRO"))
 FUTURE_ROOTS = frozenset(("VX", "VXM", "UX"))
@@ -54,26 +58,39 @@ class Symbol(NamedTuple):
 
 
 def read_symbol(cell: object) -> Symbol | None:
+    """The contract that an option's symbol names, in any vendor's form; None if `cell` is no such symbol.
+
+    >>> read_symbol("VIX251022C00019000")
+    Symbol(root='VIX', expiry=45952.0, is_call=True, strike=19.0)
+    >>> read_symbol("VIX US 10/22/25 C19 Index") == read_symbol("VIXJ222501900.U")
+    True
+    """
     if not isinstance(cell, str) or not 7 <= len(cell) <= 60:
         return None
     text = " ".join(cell.upper().split())
     match = next(filter(None, (pattern.fullmatch(text) for pattern in _SYMBOLS)), None)
-    if match is None:
+    if (match := match or _RIC.fullmatch(cell.strip())) is None:
         return None
     parts = match.groupdict()
     if letter := parts.get("letter"):
         # A to L are the calls of January to December, M to X the puts.
-        put, month = divmod(ord(letter) - ord("A"), 12)
-        parts |= {"type": "CP"[put], "month": str(month + 1)}
+        is_put, month = divmod(ord(letter.upper()) - ord("A"), 12)
+        parts |= {"type": "CP"[is_put], "month": str(month + 1)}
     expiry = _serial(parts["year"], parts["month"], parts["day"]) if "day" in parts else float("nan")
-    if expiry is None:
-        return None
-    strike = (
-        int(parts["thousandths"]) / 1000
-        if "thousandths" in parts
-        else float(parts["strike"].replace(",", "."))
-    )
-    return Symbol(parts["root"], expiry, parts["type"] == "C", strike)
+    return None if expiry is None else Symbol(parts["root"], expiry, parts["type"] == "C", _strike(parts))
+
+
+def is_ric(cell: object) -> bool:
+    """Whether `cell` is a Refinitiv code, whose strike is lost if its letters change case."""
+    return isinstance(cell, str) and bool(_RIC.fullmatch(cell.strip()))
+
+
+def _strike(parts: dict[str, str]) -> float:
+    if "thousandths" in parts:
+        return int(parts["thousandths"]) / 1000
+    if "digits" in parts:
+        return int(parts["digits"]) / (10 if parts["letter"].islower() else 100)
+    return float(parts["strike"].replace(",", "."))
 
 
 @lru_cache(maxsize=1024)

@@ -55,7 +55,10 @@ def test_futures_come_before_a_column_and_a_column_before_parity():
     )
     assert found.forwards[["forward", "source"]].values.tolist() == [[15.45, "futures"], [16.35, "quotes"]]
     assert found.futures.price.tolist() == [15.45, 17.0]
-    assert found.notes == ("expired futures are left out: 2024-02-14",)
+    assert found.notes == (
+        "expired futures are left out: 2024-02-14",
+        "the future of 2024-03-20 is 15.45, but its options state a forward of 16.35",
+    )
 
 
 def test_a_future_that_parity_contradicts_is_noted():

@@ -74,9 +74,20 @@ def test_index_options_are_announced_unless_they_were_asked_for():
 
 def test_a_column_of_days_is_not_partly_read_as_years():
     found = read_quotes([HEADER, *([days, 4000, "call", 40, 41] for days in (7, 30, 60))])
-    assert [status.split("; ")[1] for status in found.table.status] == [
-        f"for days, write {days}d" for days in (7, 30, 60)
-    ]
+    assert (found.table.years * 365).tolist() == pytest.approx([7, 30, 60])
+    assert "the column 'expiry' runs to 60, too long for years: it is read as days" in found.notes
+
+
+@pytest.mark.parametrize("title", ["TTM", "Expiry"])
+def test_times_that_can_only_be_days(title):
+    def read(times, title=title):
+        return read_quotes([[title, *HEADER[1:]], *([time, 18, "call", 1.0, 1.1] for time in times)])
+
+    assert (read(["9,5", "37,5"]).table.years * 365).tolist() == pytest.approx([9.5, 37.5])
+    assert read([1, 2]).table.years.tolist() == [1, 2]
+    assert (read([0.1, 0.2, 60]).table.status == "ok").tolist() == [True, True, False]
+    assert "ok" not in read([30, 60], f"{title} (years)").table.status.tolist()
+    assert "ok" not in read([2025, 2026]).table.status.tolist()
 
 
 def test_an_unreadable_future_is_flagged_but_a_column_of_codes_is_not():

@@ -29,6 +29,8 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x1a]")
 #: A comment or a Markdown fence may stand above the document.
 _JSON_START = re.compile(r"\s*(?:(?:```|//).*\s+){0,5}(?=\{\s*\"|\[\s*\{)")
 _MAX_DELIMITER_CHANGES = 20
+#: So many blank cells are kept at the end of a very long line, to show that it was not cut short.
+_MOST_BLANK_COLUMNS = 8
 
 
 def decode(data: bytes, name: str) -> str:
@@ -73,6 +75,10 @@ def split_text(lines: list[str], name: str) -> list[Row]:
 
 
 def _split_with(lines: list[str], delimiter: str, name: str) -> list[Row]:
+    if max(map(len, lines)) > limits.MAX_COLUMNS:
+        # A spreadsheet saves the formatted columns beside its data as bare delimiters.
+        padding = delimiter * _MOST_BLANK_COLUMNS
+        lines = [line.rstrip(delimiter) + padding if line.endswith(padding) else line for line in lines]
     text = "\n".join(lines)
     cells = len(re.findall(" +", text)) if delimiter == " " else text.count(delimiter)
     limits.check(cells, limits.MAX_CELLS, name, "cells")

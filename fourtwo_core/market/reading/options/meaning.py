@@ -6,13 +6,15 @@ from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.reading.context import Settings
 from fourtwo_core.market.reading.options.sides import Side
-from fourtwo_core.market.reading.records import Records, median
+from fourtwo_core.market.reading.records import Records, groups, median
 from fourtwo_core.market.reading.tables.table import Table
 
 #: The VIX's own vol has not passed 3 at the money, and the index's has not been below 5%.
 _HIGHEST_TYPICAL_VOL = 4.5
 #: The first and last deciles of a chain's vols are closer than this ratio; those of its prices are not.
 _WIDEST_VOL_RATIO = 15.0
+#: No strike's vol is this many times higher at the last expiry than at the first.
+_STEEPEST_VOL_GROWTH = 5.0
 #: Fewer steps from strike to strike, or fewer quotes in the money, prove nothing about a table.
 _FEWEST_WITNESSES = 3
 
@@ -54,9 +56,8 @@ def _steps(records: Records) -> tuple[Floats, Floats]:
     """For each step to the next strike of a series, the sign of the change in the quote, and the type."""
     level = _level(records)
     rows = np.flatnonzero(records.ok & ~np.isnan(level))
-    keys = np.array([records.strike, records.call, records.years, records.expiry, np.floor(records.day)])[
-        :, rows
-    ]
+    series = (records.call, records.years, records.expiry, np.floor(records.day), records.named)
+    keys = np.array([values[rows] for values in (records.strike, *series)])
     keys[np.isnan(keys)] = -1
     order = np.lexsort(keys)
     keys, level = keys[:, order], level[rows][order]
@@ -74,6 +75,7 @@ def _trend(records: Records) -> int:
 def tell_sides_apart(parts: list[Records], sides: list[Side], table: Table) -> None:
     """Give their types to two sides that neither the header nor symbols name."""
     if sides[0].label != "left":
+        _check_inferred_side(parts, sides, table)
         return
     known = [median(part.call) for part in parts]
     if np.isnan(known).all():
@@ -83,10 +85,21 @@ def tell_sides_apart(parts: list[Records], sides: list[Side], table: Table) -> N
                 f"{table.prefix}bid and ask appear twice, but not as calls beside puts: "
                 "name the columns call bid, call ask, put bid and put ask"
             )
-        known[0] = float(trends[0] <= trends[1])
+        hints = [side.hint for side in sides]
+        known[0] = float(trends[0] < trends[1] if any(trends) else hints[0] != "put" and hints[1] != "call")
     left = known[0] if not np.isnan(known[0]) else 1 - known[1]
     for part, call in zip(parts, (left, 1 - left), strict=True):
         part.call[np.isnan(part.call)] = call
+
+
+def _check_inferred_side(parts: list[Records], sides: list[Side], table: Table) -> None:
+    for part, side in zip(parts, sides, strict=True):
+        are_prices = "bid" in side.columns or "bid_vol" not in side.columns
+        if side.is_inferred and are_prices and _trend(part) == (1 if side.label == "call" else -1):
+            raise InputError(
+                f"{table.prefix}only one side is labelled, but the other columns are not its {side.label}s: "
+                "name the columns call bid, call ask, put bid and put ask"
+            )
 
 
 def settle(
@@ -132,10 +145,25 @@ def _untyped_are_vols(records: Records, side: Side, table: Table, call_mid: Floa
     trend = _trend(records)
     if vol_table and (trend == 0 or _out_of_bounds(records, np.full(len(records), float(trend < 0)))):
         return True
+    if trend and _grow_as_prices_do(records):
+        return False
     raise InputError(
         f"{table.prefix}the quotes have no type, and may be vols or prices: set quote=vol or quote=price, "
         "or add a column headed type, with call or put"
     )
+
+
+def _grow_as_prices_do(records: Records) -> bool:
+    """Whether the quotes of a strike rise with each expiry, and by more than any term structure of vols."""
+    level = _level(records)
+    time = np.where(np.isnan(records.expiry), records.years, records.expiry)
+    growth = []
+    for rows in groups(records.strike, records.ok & ~np.isnan(level + time)):
+        if np.ptp(time[rows]) > 0:
+            series = level[rows[np.argsort(time[rows])]]
+            growth.append(series[-1] / series[0] if (np.diff(series) >= 0).all() else 0.0)
+    steep = np.array(growth) > _STEEPEST_VOL_GROWTH
+    return bool(steep.sum() >= max(2, len(growth) / 10) and median(np.array(growth)) > 1)
 
 
 def _out_of_bounds(records: Records, call: Floats) -> bool:

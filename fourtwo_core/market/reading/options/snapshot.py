@@ -1,4 +1,4 @@
-"""Which underlying and which day the records are of, and the time that each has to run."""
+"""Which day the records are of, and the time that each has to run."""
 
 import datetime as dt
 
@@ -8,59 +8,44 @@ from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.reading import cells
 from fourtwo_core.market.reading.context import Settings
-from fourtwo_core.market.reading.options.reader import guess_underlying
-from fourtwo_core.market.reading.records import Records, median
-from fourtwo_core.market.reading.symbols import INDEX, UNKNOWN, VIX
+from fourtwo_core.market.reading.records import Records
 from fourtwo_core.market.reading.tables.table import Table
 from fourtwo_core.market.time import dates
 from fourtwo_core.market.time.calendar import index_expiry
 from fourtwo_core.market.time.expiries import AM_SETTLEMENT, DAYS_A_YEAR, MAX_YEARS, PM_SETTLEMENT
 
 
-def name_underlying(records: Records, settings: Settings) -> None:
-    """Fill in the underlying of one table's rows from its other rows, else from its strikes."""
-    unknown = records.named == UNKNOWN
-    if unknown.all():
-        records.named[:] = VIX if guess_underlying(records, settings.underlying) == "vix" else INDEX
-    elif unknown.any():
-        records.named[unknown] = np.bincount(records.named[~unknown]).argmax()
+def share_day(tables: list[Table], parts: list[Records], settings: Settings) -> None:
+    """Give the undated tables of one sheet the day of its others, if those are all of one day."""
+    undated = [(table, part) for table, part in zip(tables, parts, strict=True) if is_undated(part)]
+    if not undated:
+        return
+    days = np.unique(np.floor(np.concatenate([part.day for part in parts])))
+    if len(days := days[~np.isnan(days)]) == 1:
+        for table, part in undated:
+            part.day[:] = days[0]
+            if settings.date is None:
+                settings.note(f"{table.place} has no date: it is taken from the other options on its sheet")
 
 
-def pick_underlying(records: Records, settings: Settings) -> tuple[str, Bools]:
-    """The underlying, and the rows that are of it."""
-    stated = settings.underlying
-    readable = records.named[records.ok] if records.ok.any() else records.named
-    underlying = stated or ("vix" if (readable == VIX).any() else "index")
-    wanted = VIX if underlying == "vix" else INDEX
-    if not (readable == wanted).any():
-        level = f"with strikes around {median(records.strike):g}"
-        if stated == "vix":
+def is_undated(part: Records) -> bool:
+    """Whether a table needs a date, to count the time to its expiries, and has none."""
+    return bool(np.isnan(part.day).all() and not np.isnan(part.expiry).all())
+
+
+def check_dated(
+    tables: list[Table], parts: list[Records], rows: Bools, day: dt.date, futures_days: Floats
+) -> None:
+    """Refuse to date a table by the options of another sheet or file, unless the futures agree with them."""
+    if futures_days.tolist() == [dates.to_serial(day)]:
+        return
+    ends = np.cumsum([len(part) for part in parts])
+    for table, part, own_rows in zip(tables, parts, np.split(rows, ends[:-1]), strict=True):
+        if own_rows.any() and is_undated(part):
             raise InputError(
-                f"these are index options such as SPX's, {level}, not VIX options: "
-                "give them as the index quotes"
+                f"{table.place} does not say which day it is of, and other quotes are of {day}: "
+                "set date if they all are"
             )
-        raise InputError(f"these are VIX options, {level}, not index options: give them as the VIX quotes")
-    if underlying == "index" and stated is None:
-        settings.note("the quotes are read as index options such as SPX's, not as VIX options")
-    rows = records.named == wanted
-    records.flag(~rows, "not a VIX option" if underlying == "vix" else "a VIX option, not an index option")
-    return underlying, rows if underlying == "vix" else _one_index(records, rows)
-
-
-def _one_index(records: Records, rows: Bools) -> Bools:
-    """A file of the whole market has SPY beside SPX, on the same dates."""
-    tickers = records.ticker[rows & (records.ticker != "")]
-    if (tickers == tickers[:1]).all():
-        return rows
-    if "SPX" not in tickers:
-        names = np.unique(tickers).tolist()
-        raise InputError(
-            f"the quotes are on {len(names)} underlyings ({', '.join(names[:8])}), "
-            "and none is VIX or SPX: keep the rows of one"
-        )
-    other = rows & (records.ticker != "SPX")
-    records.flag(other, "not an SPX option")
-    return rows & ~other
 
 
 def pick_day(
@@ -94,10 +79,9 @@ def pick_day(
                 f"but date is set to {dates.day_of(settings.date)}"
             )
         return settings.date, rows
-    for others, source in ((day[~np.isnan(day)], "the other options"), (futures_days, "the futures")):
-        if not len(days) and len(np.unique(others)) == 1:
-            settings.note(f"the date is taken from {source}")
-            days = others[:1]
+    if not len(days) and len(futures_days) == 1:
+        settings.note("the date is taken from the futures")
+        days = futures_days
     return (dates.from_serial(days[0]) if len(days) else None), rows
 
 

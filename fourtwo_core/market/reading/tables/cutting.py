@@ -1,11 +1,14 @@
 """The lines of a sheet, cut into tables at each header."""
 
 import re
+from dataclasses import replace
 
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
-from fourtwo_core.market.reading.cells import Row, is_missing, is_number, shown
+from fourtwo_core.market.reading.cells import Row, filled, is_missing, is_number, shown
+from fourtwo_core.market.reading.tables.alignment import align
 from fourtwo_core.market.reading.tables.table import PRICED_FIELDS, Line, Table
+from fourtwo_core.market.reading.vendors import barchart, thinkorswim
 from fourtwo_core.market.reading.vendors.headers import (
     CALL_WORDS,
     PUT_WORDS,
@@ -13,7 +16,7 @@ from fourtwo_core.market.reading.vendors.headers import (
     key_of,
     read_header,
 )
-from fourtwo_core.market.reading.vendors.preamble import filled, is_preamble
+from fourtwo_core.market.reading.vendors.preamble import Preamble, is_preamble, labelled_day, read_preamble
 from fourtwo_core.market.time.dates import readings
 
 #: Lines above a header that are searched for a date and a spot.
@@ -26,27 +29,46 @@ _DIGIT = re.compile(r"\d")
 
 
 def cut_tables(name: str, lines: list[Line]) -> list[Table]:
+    """The tables of one sheet, from its numbered `lines`. `name` is the sheet's, for messages."""
+    tables = _cut_at_headers(name, lines)
+    if not tables and lines:
+        _check_not_split_at_commas(name, lines)
+    for table in tables:
+        if table.rows and _TOTAL.fullmatch(str(filled(table.rows[-1])[0])):
+            table.remarks.append((len(table.rows) - 1, (table.numbers.pop(), table.rows.pop())))
+            table.remarks.sort(key=lambda remark: remark[1][0])
+    _read_statements(tables)
+    for table in tables:
+        align(table)
+    return tables
+
+
+def _cut_at_headers(name: str, lines: list[Line]) -> list[Table]:
     tables: list[Table] = []
     table: Table | None = None
     loose: list[Line] = []  # Lines since the last row of data.
+    in_block = False  # Whether those lines are a vendor's block on the underlying.
     first = second = 0
     for line in lines:
         number, row = line
-        if not (table and len(row) > second and is_number(row[first]) and is_number(row[second])):
+        is_plain_data = table and len(row) > second and is_number(row[first]) and is_number(row[second])
+        if in_block or not is_plain_data:
             header = read_header(row)
             if header.is_complete and not _has_numbers(row, header):
-                if table is None or loose or header != table.header or _ends_in_preamble(table):
+                if table is None or loose or header.titles != table.header.titles or _ends_in_preamble(table):
                     table = Table(name, header, _take_preamble(table, loose)[-_PREAMBLE_LINES:])
                     tables.append(table)
                     limits.check(len(tables), limits.MAX_TABLES, name or "the range", "headers")
                     first, second = _probes(header)
-                loose = []
+                loose, in_block = [], False
                 continue
-            if table is None or not _is_data(row, table):
+            in_block = (in_block and len(loose) < _PREAMBLE_LINES) or thinkorswim.begins_block(row)
+            if table is None or in_block or not _is_data(row, table):
                 loose.append(line)
                 if table is None and len(loose) > _LINES_TO_FIRST_HEADER:
                     break
                 continue
+        assert table is not None
         if loose:
             _check_no_header(table, loose)
             table.remarks += [(len(table.rows), remark) for remark in loose]
@@ -55,13 +77,22 @@ def cut_tables(name: str, lines: list[Line]) -> list[Table]:
         table.numbers.append(number)
     if table is not None:
         table.remarks += [(len(table.rows), remark) for remark in loose]
-    elif lines:
-        _check_not_split_at_commas(name, lines)
-    for table in tables:
-        if table.rows and _TOTAL.fullmatch(str(filled(table.rows[-1])[0])):
-            table.remarks.append((len(table.rows) - 1, (table.numbers.pop(), table.rows.pop())))
-            table.remarks.sort(key=lambda remark: remark[1][0])
     return tables
+
+
+def _read_statements(tables: list[Table]) -> None:
+    """Give each table the date and spot that stand nearest above it on its sheet, or in its own footer."""
+    above = Preamble()
+    for at, table in enumerate(tables):
+        own = read_preamble(table.preamble)
+        table.stated = above = own.below(above, same_header=at > 0 and table.header == tables[at - 1].header)
+        for rows_above, (number, row) in table.remarks:
+            if rows_above < len(table.rows):
+                if (date := labelled_day(row)) is not None:
+                    above = Preamble(date, number)
+            elif own.date is None and (date := barchart.footer_date(row)) is not None:
+                table.stated = replace(own, date=date, date_row=number, is_distant=True)
+                above = Preamble()
 
 
 def _probes(header: Header) -> tuple[int, int]:
@@ -113,6 +144,8 @@ def _ends_in_preamble(table: Table) -> bool:
 def _take_preamble(table: Table | None, loose: list[Line]) -> list[Line]:
     """The next file's preamble can pass for rows of this table until its header shows up."""
     taken = list(loose)
+    while table and taken and barchart.footer_date(taken[0][1]):
+        table.remarks.append((len(table.rows), taken.pop(0)))
     while table and table.rows and is_preamble(filled(table.rows[-1])):
         taken.insert(0, (table.numbers.pop(), table.rows.pop()))
         while table.remarks and table.remarks[-1][0] >= len(table.rows):

@@ -1,5 +1,6 @@
 """Paths, rows of cells or a DataFrame to sheets of tables, within the limits."""
 
+import itertools
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,9 +12,17 @@ from numpy.typing import NDArray
 
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
-from fourtwo_core.market.reading.cells import Row, is_number, shown
+from fourtwo_core.market.reading.cells import (
+    Row,
+    filled,
+    is_number,
+    shown,
+    used_width,
+    without_trailing_blanks,
+)
 from fourtwo_core.market.reading.files import text as _text
 from fourtwo_core.market.reading.files.opening import read_sheets
+from fourtwo_core.market.reading.files.workbooks import Contents
 from fourtwo_core.market.reading.tables.cutting import cut_tables
 from fourtwo_core.market.reading.tables.table import Line, Table
 from fourtwo_core.market.reading.vendors.headers import (
@@ -21,7 +30,7 @@ from fourtwo_core.market.reading.vendors.headers import (
     PUT_WORDS,
     read_header,
 )
-from fourtwo_core.market.reading.vendors.preamble import filled, is_preamble
+from fourtwo_core.market.reading.vendors.preamble import is_preamble
 
 Path: TypeAlias = str | os.PathLike[str]
 #: A path, several paths, rows of cells, or a DataFrame.
@@ -33,6 +42,8 @@ class Sheet:
     name: str
     lines: list[Line]
     tables: list[Table]
+    #: The titles of the sheets of its workbook that are not read.
+    passed_over: tuple[str, ...] = ()
 
     def with_header(self, names: Sequence[str]) -> Table | None:
         """The sheet as a table, if it has no header but its rows have as many cells as `names`."""
@@ -49,9 +60,8 @@ def no_table(sheets: list[Sheet], what: str, needs: str) -> InputError:
     """The error for a file or range without a table of `what`, naming the row most like a header."""
     lines = [(sheet.name, *line) for sheet in sheets for line in sheet.lines[:200]]
     if not lines:
-        return InputError(
-            f"no {what} found: {sheets[0].name or 'the range' if sheets else 'the workbook'} is empty"
-        )
+        source = (sheets[0].name or "the range") if sheets else "the workbook"
+        return InputError(f"no {what} found: {source} is empty")
     name, number, row = max(lines, key=lambda line: len(read_header(line[2]).names))
     cells = filled(row)
     seen = ", ".join(map(shown, cells[:8])) + (", ..." if len(cells) > 8 else "")
@@ -66,13 +76,33 @@ def _is_bare_row(row: Row, width: int) -> bool:
 
 
 def load(source: Source, argument: str, sheet_name: str) -> list[list[Sheet]]:
-    """For each file of `source`, or for its one range, the sheets with their tables."""
+    """For each file of `source`, or for its one range, the sheets with their tables.
+
+    `argument` names the source in messages. A workbook with a sheet called `sheet_name` gives only that.
+    """
+    loaded: list[list[Sheet]] = []
+    count = 0
+    for contents in _contents(source, argument, sheet_name):
+        loaded.append([])
+        for name, rows in contents.sheets:
+            lines = [(number, row) for number, row in enumerate(rows, 1) if _any(row)]
+            count += len(lines)
+            limits.check(count, limits.MAX_ROWS, argument, "rows")
+            lines = _split_pasted_text(_narrowed(lines, argument), name or argument)
+            loaded[-1].append(Sheet(name, lines, cut_tables(name, lines), contents.passed_over))
+    return loaded
+
+
+def _contents(source: Source, argument: str, sheet_name: str) -> Iterable[Contents]:
+    """Files are opened one by one, so that those past the limit on rows never are."""
     if isinstance(source, str | os.PathLike):
         source = [source]
     elif isinstance(source, pd.DataFrame | pd.Series):
         frame = source.to_frame("price") if isinstance(source, pd.Series) else source
         source = _frame_rows(frame, argument)
     elif isinstance(source, np.ndarray) and source.ndim == 2:
+        if source.size > limits.MAX_CELLS:
+            source = source[_used_range(pd.DataFrame(source))]
         limits.check(source.size, limits.MAX_CELLS, argument, "cells")
         source = source.tolist()
     if not isinstance(source, list | tuple):
@@ -80,26 +110,22 @@ def load(source: Source, argument: str, sheet_name: str) -> list[list[Sheet]]:
             f"{argument} must be a path, several paths, rows of cells or a DataFrame; got {source!r:.60}"
         )
     items: Sequence[Any] = source
-    files: Iterable[list[tuple[str, Sequence[Row]]]]
-    if items and all(isinstance(item, str | os.PathLike) for item in items):
+    kinds = set(map(type, items))
+    if items and all(issubclass(kind, str | os.PathLike) for kind in kinds):
         limits.check(len(items), limits.MAX_FILES, argument, "files")
-        files = (list(read_sheets(path, sheet_name)) for path in items)
-    elif all(isinstance(row, list | tuple) for row in items):
-        limits.check(sum(map(len, items)), limits.MAX_CELLS, argument, "cells")
-        files = [[("", items)]]
-    else:
+        return (read_sheets(path, sheet_name) for path in items)
+    if not all(issubclass(kind, list | tuple) for kind in kinds):
         raise InputError(f"{argument} must be all paths or all rows of cells")
-    loaded: list[list[Sheet]] = []
-    count = 0
-    for sheets in files:
-        loaded.append([])
-        for name, rows in sheets:
-            lines = [(number, row) for number, row in enumerate(rows, 1) if _any(row)]
-            count += len(lines)
-            limits.check(count, limits.MAX_ROWS, argument, "rows")
-            lines = _split_pasted_text(_narrowed(lines, argument), name or argument)
-            loaded[-1].append(Sheet(name, lines, cut_tables(name, lines)))
-    return loaded
+    rows = without_trailing_blanks(items)
+    limits.check(sum(map(len, rows)), limits.MAX_CELLS, argument, "cells")
+    return [Contents([("", rows)])]
+
+
+def _used_range(frame: pd.DataFrame) -> tuple[slice, slice]:
+    """The rows and the columns up to the last that have a value."""
+    used = (frame.notna() & frame.ne("")).to_numpy(dtype=bool, na_value=False)
+    height, width = (int(np.flatnonzero(used.any(axis=axis)).max(initial=-1)) + 1 for axis in (1, 0))
+    return slice(height), slice(width)
 
 
 def _narrowed(lines: list[Line], argument: str) -> list[Line]:
@@ -122,6 +148,8 @@ def _any(row: Row) -> bool:
 
 
 def _frame_rows(frame: pd.DataFrame, argument: str) -> list[Row]:
+    if frame.size > limits.MAX_CELLS:
+        frame = frame.iloc[_used_range(frame)]
     limits.check(frame.size, limits.MAX_CELLS, argument, "cells")
     if isinstance(frame.index, pd.DatetimeIndex) and frame.index.name is None:
         frame = frame.rename_axis("date")
@@ -138,20 +166,18 @@ def _frame_rows(frame: pd.DataFrame, argument: str) -> list[Row]:
 def _split_pasted_text(lines: list[Line], name: str) -> list[Line]:
     """Split each run of rows that have one cell, if they are the lines of a text file."""
     split: list[Line] = []
-    run: list[tuple[int, Any]] = []
-    originals: list[Line] = []
-    for line in [*lines, (0, (0, 0))]:
-        row = line[1]
-        if not (len(row) > 1 and row[0] and row[1]) and len(cells := filled(row)) <= 1 and line[0]:
-            if cells:
-                run.append((line[0], next(cell for cell in row if filled([cell]))))
-                originals.append(line)
-            continue
-        if run:
-            split += _split_run(run, name, whole=len(run) == len(lines)) or originals
-            run, originals = [], []
-        split.append(line)
-    return split[:-1]
+    for is_lone, group in itertools.groupby(lines, key=lambda line: _has_one_cell_at_most(line[1])):
+        run = list(group)
+        if is_lone:
+            run = [line for line in run if filled(line[1])]
+            texts = [(number, row[used_width(row) - 1]) for number, row in run]
+            run = (run and _split_run(texts, name, whole=len(run) == len(lines))) or run
+        split += run
+    return split
+
+
+def _has_one_cell_at_most(row: Row) -> bool:
+    return not (len(row) > 1 and row[0] and row[1]) and len(filled(row)) <= 1
 
 
 def _split_run(run: list[tuple[int, Any]], name: str, *, whole: bool) -> list[Line] | None:

@@ -1,5 +1,6 @@
 """What the vendors call each column. A new layout is a few more words in `_NAMES`."""
 
+import dataclasses
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -17,10 +18,11 @@ _NAMES = {
         maturitydate settlementdate finalsettlementdate lasttradedateorcontractmonth tenor expiryyears
         maturityyears verfall verfallstag falligkeit echeance vencimiento""",
     "month": "expirymonth expirationmonth contractmonth deliverymonth maturitymonth expmonth month",
+    "first_month": "firstmonth frontmonth",
     "years": """texp years t ttm tte tau yte timetoexpiry timetoexpiration timetomaturity yearstoexpiry
         yearstoexpiration yearstomaturity yearfraction""",
     "days": """dte days daystoexpiry daystoexpiration daystoexp daystomaturity dtm expirydays maturitydays
-        daysleft calendardays""",
+        daysleft calendardays ttmdays ttedays tenordays timetoexpirydays timetomaturitydays""",
     "strike": """strike strikeprice strikes strikepx strk exerciseprice optstrikepx k basispreis
         ausubungspreis""",
     "type": """type optiontype opttype callput putcall cp pc cpflag pcflag callputflag putcallflag right
@@ -28,7 +30,7 @@ _NAMES = {
         iscall side flag typ""",
     "symbol": """contractsymbol optionsymbol occsymbol osisymbol occ osi contractname optionticker option
         optionroot contractid localsymbol contract ticker symbol security securitydes instrument code
-        contractcode financialinstrument opra description name""",
+        contractcode financialinstrument opra description name ric optioncode""",
     "underlying": """underlyingsymbol underlyingticker underlying underlier actsymbol stocksymbol undsymbol
         undticker""",
     "root": "root rootsymbol tradingclass optionclass product",
@@ -91,6 +93,8 @@ class Header:
     names: tuple[Name, ...]
     #: Columns up to the last that has a header.
     width: int
+    #: The text above each of those columns, known or not.
+    titles: tuple[str, ...] = dataclasses.field(default=(), compare=False)
 
     def all(self, field: str, side: str = "") -> list[Name]:
         """The columns of a field, best first."""
@@ -118,12 +122,14 @@ class Header:
 
 
 def key_of(cell: str) -> str:
+    """A header as `_NAMES` lists it: in lower case, without its unit, accents or punctuation."""
     text = _UNIT.sub("", unicodedata.normalize("NFKD", cell.replace("ï»¿", "")).lower().strip())
     return re.sub("[^a-z0-9%]", "", text)
 
 
 @lru_cache(maxsize=4096)
 def _meaning(cell: str) -> tuple[str, str, int, str] | None:
+    """The field, side, rank and key of a header cell, as in `Name`; None if it names nothing."""
     # Barchart marks the underlying's price with a tilde.
     key = "underlyingprice" if cell == "Price~" else key_of(_GROUP.sub("", cell))
     if "%" in key:
@@ -132,7 +138,8 @@ def _meaning(cell: str) -> tuple[str, str, int, str] | None:
         if not _FIELDS.get(key, ("", 0))[0].endswith("vol"):
             return None
     if key in _FIELDS:
-        return _FIELDS[key][0], "", _FIELDS[key][1], key
+        field, rank = _FIELDS[key]
+        return field, "", rank, key
     if match := _GENERIC.fullmatch(key):
         return "generic", "", int(match[1]), key
     if match := _SIDE.fullmatch(key):
@@ -155,7 +162,8 @@ def read_header(row: Row) -> Header:
                 names.append(Name(column, *meaning))
     if names and not any(name.field in (*_DATED, "strike") for name in names):
         names = _with_unnamed_dates(row[:width], names)
-    return Header(tuple(names), width)
+    titles = tuple(cell.strip() if isinstance(cell, str) else "" for cell in row[:width]) if names else ()
+    return Header(tuple(names), width, titles)
 
 
 def _with_unnamed_dates(row: Row, names: list[Name]) -> list[Name]:

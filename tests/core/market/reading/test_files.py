@@ -5,23 +5,16 @@ import gzip
 import zipfile
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
-import xlsxwriter
 
 from fourtwo_core.errors import InputError
 from fourtwo_core.market import limits
 from fourtwo_core.market.quotes import read_quotes
 from fourtwo_core.market.reading.files import read_cells
 from tests.core.market.chains import HEADER, TODAY, assert_reads_as, cboe, chain, plain, serial, text
-
-
-def write_xlsx(path, sheets, **options):
-    with xlsxwriter.Workbook(path, {"default_date_format": "yyyy-mm-dd", **options}) as book:
-        for title, rows in sheets.items():
-            sheet = book.add_worksheet(title)
-            for at, row in rows.items() if isinstance(rows, dict) else enumerate(rows, 1):
-                sheet.write_row(at, 1, row)
-    return path
+from tests.core.market.workbooks import write_xlsx
 
 
 def write_ods(path, rows):
@@ -129,7 +122,29 @@ def test_ranges_past_the_limits_are_refused():
     with pytest.raises(InputError, match="60,001 rows, and the limit is 60,000"):
         read_quotes([HEADER, *[plain()[1]] * limits.MAX_ROWS])
     with pytest.raises(InputError, match="cells, and the limit is 4,000,000"):
-        read_quotes([[None] * 22] * 1_048_576)
+        read_quotes([*[[None] * 22] * 200_000, [1.0] * 22])
+
+
+@pytest.mark.parametrize("blank", [None, "", " ", float("nan")])
+def test_blanks_below_and_beside_a_paste_count_against_no_limit(blank):
+    rows = [[*row, *[blank] * 17] for row in plain()]
+    assert_reads_as(read_quotes(rows + [[blank] * 22] * 200_000, date=TODAY))
+    assert_reads_as(read_quotes([[*row, *[blank] * 16_000] for row in plain()], date=TODAY))
+
+
+def test_blanks_of_an_array_a_frame_and_pasted_text_count_against_no_limit(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 2000)
+    monkeypatch.setattr(limits, "MAX_ROWS", 100)
+    frame = pd.DataFrame(plain()[1:], columns=HEADER).reindex(range(1000))
+    lines = [[line + "," * 2000] for line in text(plain()).splitlines()]
+    for source in (frame, np.vstack([HEADER, frame.to_numpy()]), lines + [[",,,,"]] * 1000):
+        assert_reads_as(read_quotes(source, date=TODAY))
+
+
+def test_a_text_file_of_too_many_lines_is_refused(tmp_path):
+    (tmp_path / "a.csv").write_text("\n" * limits.MAX_LINES + text(cboe()))
+    with pytest.raises(InputError, match="lines, and the limit is 240,000"):
+        read_quotes(tmp_path / "a.csv")
 
 
 def test_a_large_file_is_refused_unread(tmp_path):
