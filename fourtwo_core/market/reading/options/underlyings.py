@@ -45,7 +45,7 @@ def name_by_size(records: Records, series: Ints) -> bool:
         return False
     if median(strike[high]) < _LARGE_INDEX and strike[high].min() < _GAP * strike[low].max():
         return False
-    is_dear = np.fmax(records.ask, records.price) > _HIGHEST_VIX_STRIKE
+    is_dear = np.where(np.isnan(records.ask), records.price, records.ask) > _HIGHEST_VIX_STRIKE
     is_vix = low & ~is_dear & np.isin(series, series[strike < _LOWEST_INDEX_STRIKE])
     unnamed &= low | high
     records.named[unnamed] = np.where(is_vix, VIX, INDEX)[unnamed]
