@@ -107,8 +107,7 @@ def _read_day(path: Path, history: "pd.Series[float] | None", reading: Mapping[s
     quotes = _read_dated(path, reading)
     if quotes.date is None:
         raise InputError("the quotes have no date: add a date column, or name the file as in 2024-03-15.csv")
-    if not (quotes.table["status"] == "ok").any():
-        raise InputError(f"no quote is usable; the commonest reason is: {quotes.table['status'].mode()[0]}")
+    quotes.check_usable()
     date = day_of(quotes.date)
     if history is not None:
         # Quotes with their own spot may be of the morning, when that day's close was not yet known.

@@ -11,6 +11,7 @@ from fourtwo_core import checks
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.market.screening import commonest_reason
 from fourtwo_core.models.interface import Model
 from fourtwo_core.pricing import black
 
@@ -133,7 +134,8 @@ def half_spreads(quotes: Quotes) -> Floats:
 def require_some(quotes: Quotes, chosen: Bools, wanted: str = "usable quote") -> None:
     if not chosen.any():
         left = quotes.table[~usable(quotes)]
-        why = f"; row {left['row'].iloc[0]}: {left['status'].iloc[0]}" if len(left) else ""
+        at = commonest_reason(left["status"].tolist())[0] if len(left) else None
+        why = "" if at is None else f"; row {left['row'].iloc[at]}: {left['status'].iloc[at]}"
         raise InputError(f"there is no {wanted} among the {len(chosen)} that were read{why}")
 
 

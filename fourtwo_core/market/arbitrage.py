@@ -26,23 +26,23 @@ def odd_quotes(
 
     Strikes rise and are distinct. `forward` is the most that it can cost, or NaN.
     """
-    # Mirrored in the strike, puts obey the rules of calls.
+    # Mirrored in the strike, puts obey the rules of calls. `cash` is the discounted strike.
     place = np.arange(len(strike)) if is_call else np.arange(len(strike))[::-1]
-    x = (strike if is_call else -strike)[place] * discount
+    cash = (strike if is_call else -strike)[place] * discount
     bid, ask = bid[place], ask[place]
     if is_call and forward > 0:
         # The forward is a call of strike 0. It covers others, and is never blamed.
-        place, x, bid = np.append(-1, place), np.append(0.0, x), np.append(0.0, bid)
+        place, cash, bid = np.append(-1, place), np.append(0.0, cash), np.append(0.0, bid)
         ask = np.append(forward * discount, ask)
     reasons: dict[int, str] = {}
     for _ in range(_MAX_ROUNDS):
-        excess = bid - _cover(x, ask)
+        excess = bid - _cover(cash, ask)
         worst = int(np.argmax(excess))
         if excess[worst] <= TOLERANCE:
             return reasons
-        suspects = [worst, *_covering(x, ask, worst)]
+        suspects = [worst, *_covering(cash, ask, worst)]
         _, blamed = min(
-            (_disorder(*_without(at, x, bid, ask, place)), at) for at in suspects if place[at] >= 0
+            (_disorder(*_without(at, cash, bid, ask, place)), at) for at in suspects if place[at] >= 0
         )
         others = sorted(place[at] for at in suspects if at != blamed)
         against = " and ".join(f"strike {strike[at]:g}" if at >= 0 else "the forward" for at in others)
@@ -50,8 +50,8 @@ def odd_quotes(
             f"bid {bid[blamed]:.6g} is too high" if blamed == worst else f"ask {ask[blamed]:.6g} is too low"
         )
         reasons[int(place[blamed])] = f"arbitrage: {side} against {against}"
-        place, x, bid, ask = _without(blamed, place, x, bid, ask)
-    for at in np.flatnonzero(bid - _cover(x, ask) > TOLERANCE):
+        place, cash, bid, ask = _without(blamed, place, cash, bid, ask)
+    for at in np.flatnonzero(bid - _cover(cash, ask) > TOLERANCE):
         reasons[int(place[at])] = f"arbitrage: bid {bid[at]:.6g} is too high against other strikes"
     return reasons
 
@@ -60,45 +60,46 @@ def _without(at: int, *arrays: NDArray[Any]) -> list[NDArray[Any]]:
     return [np.delete(values, at) for values in arrays]
 
 
-def _hull(x: Floats, ask: Floats) -> list[int]:
-    """The corners of the lower convex hull of the asks."""
-    xs, ys = x.tolist(), ask.tolist()
+def _hull(cash: Floats, ask: Floats) -> list[int]:
+    """The corners of the lower convex hull of the asks, by Andrew's monotone chain."""
+    strikes, asks = cash.tolist(), ask.tolist()
     corners: list[int] = []
-    for at, (right, top) in enumerate(zip(xs, ys, strict=True)):
+    for at, (right, top) in enumerate(zip(strikes, asks, strict=True)):
         while len(corners) > 1:
             left, middle = corners[-2], corners[-1]
-            if (ys[middle] - ys[left]) * (right - xs[left]) < (top - ys[left]) * (xs[middle] - xs[left]):
+            rise_to_middle, rise_to_right = asks[middle] - asks[left], top - asks[left]
+            if rise_to_middle * (right - strikes[left]) < rise_to_right * (strikes[middle] - strikes[left]):
                 break
             corners.pop()
         corners.append(at)
     return corners
 
 
-def _covers(x: Floats, ask: Floats, corners: list[int]) -> tuple[Floats, Floats, Floats]:
+def _covers(cash: Floats, ask: Floats, corners: list[int]) -> tuple[Floats, Floats, Floats]:
     """The cost of covering each call with two wings, a lower strike, or a higher strike and cash."""
-    higher = np.minimum.accumulate((ask + x)[::-1])[::-1] - x
-    return np.interp(x, x[corners], ask[corners]), np.minimum.accumulate(ask), higher
+    higher = np.minimum.accumulate((ask + cash)[::-1])[::-1] - cash
+    return np.interp(cash, cash[corners], ask[corners]), np.minimum.accumulate(ask), higher
 
 
-def _cover(x: Floats, ask: Floats) -> Floats:
-    wings, lower, higher = _covers(x, ask, _hull(x, ask))
+def _cover(cash: Floats, ask: Floats) -> Floats:
+    wings, lower, higher = _covers(cash, ask, _hull(cash, ask))
     return np.minimum(wings, np.minimum(lower, higher))
 
 
-def _covering(x: Floats, ask: Floats, at: int) -> list[int]:
+def _covering(cash: Floats, ask: Floats, at: int) -> list[int]:
     """The quotes that the cheapest cover of the call `at` buys."""
-    corners = _hull(x, ask)
-    wings, lower, higher = (cost[at] for cost in _covers(x, ask, corners))
+    corners = _hull(cash, ask)
+    wings, lower, higher = (cost[at] for cost in _covers(cash, ask, corners))
     if lower <= min(wings, higher):
         return [int(np.argmin(ask[: at + 1]))]
     if higher <= wings:
-        return [at + int(np.argmin((ask + x)[at:]))]
+        return [at + int(np.argmin((ask + cash)[at:]))]
     right = int(np.searchsorted(corners, at))
     return [corners[right - 1], corners[right]]
 
 
-def _disorder(x: Floats, bid: Floats, ask: Floats, place: Ints) -> tuple[float, float]:
+def _disorder(cash: Floats, bid: Floats, ask: Floats, place: Ints) -> tuple[float, float]:
     """The arbitrage that is left and, to break a tie, how far the mids are from a sound curve."""
-    left = np.maximum(bid - _cover(x, ask) - TOLERANCE, 0).sum()
+    left = np.maximum(bid - _cover(cash, ask) - TOLERANCE, 0).sum()
     mid = np.where(place >= 0, (bid + ask) / 2, ask)
-    return round(float(left), 9), round(float((mid - _cover(x, mid))[place >= 0].sum()), 9)
+    return round(float(left), 9), round(float((mid - _cover(cash, mid))[place >= 0].sum()), 9)

@@ -19,6 +19,8 @@ _LOWEST_RATE, _HIGHEST_RATE = -0.02, 0.25
 _ROUNDING = 0.005
 #: Pairs beyond those that fix the forwards and the rate. Below the second, their scatter is inflated.
 _FEWEST_SPARE_PAIRS, _AMPLE_SPARE_PAIRS = 2, 4
+#: Neighbouring strikes are marked off one curve, so an expiry's errors count as about so many.
+_INDEPENDENT_PAIRS = 10
 _RATE_STEPS = 20
 #: Pairs that make an expiry's forward: enough to outvote stale ones, few enough to stay near the money.
 _NEAREST_PAIRS = 9
@@ -67,6 +69,7 @@ def parity_rate(pairs: Pairs) -> float | None:
             for rows in expiries
         ]
     )
+    # Gauss-Newton steps in the rate, with each expiry's forward eliminated by centring its pairs.
     for _ in range(_RATE_STEPS):
         grown = difference * np.exp(rate * years)
         residual = strike + grown - forward[group]
@@ -87,15 +90,20 @@ def parity_rate(pairs: Pairs) -> float | None:
             return None
         if abs(step) < 1e-10:
             break
-    spare = len(index) - len(expiries) - 1
-    if spare < _FEWEST_SPARE_PAIRS:
+    if not _rate_error(residual, weight, information, len(expiries)) < MAX_RATE_ERROR:
         return None
+    return rate if abs(rate) > 1e-12 else 0.0  # Not -1e-17, which a sheet shows as -0.00%.
+
+
+def _rate_error(residual: Floats, weight: Floats, information: float, expiries: int) -> float:
+    """The standard error of parity's rate; infinite if too few pairs are left over to judge it by."""
+    spare = len(residual) - expiries - 1
+    if spare < _FEWEST_SPARE_PAIRS:
+        return np.inf
     scatter = float(weight @ np.maximum(residual**2, _ROUNDING**2)) / spare
     scatter *= max(1.0, _AMPLE_SPARE_PAIRS / spare) ** 2
-    # Neighbouring strikes are marked off one curve, so an expiry's errors count as about ten, however many.
-    overlap = max(1.0, len(index) / len(expiries) / 10)
-    rate = rate if abs(rate) > 1e-12 else 0.0  # Not -1e-17, which a sheet shows as -0.00%.
-    return rate if scatter * overlap / information < MAX_RATE_ERROR**2 else None
+    overlap = max(1.0, len(residual) / expiries / _INDEPENDENT_PAIRS)
+    return float(np.sqrt(scatter * overlap / information))
 
 
 def _start(strike: Floats, difference: Floats, years: float) -> tuple[float, float]:

@@ -5,9 +5,10 @@ import pandas as pd
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import InputError
-from fourtwo_core.market.futures import HIGHEST_VIX, LOWEST_VIX
+from fourtwo_core.market.futures import LOWEST_VIX
 from fourtwo_core.market.reading import cells as _cells
 from fourtwo_core.market.reading.context import Settings, TableDates
+from fourtwo_core.market.reading.futures import HIGHEST_VIX
 from fourtwo_core.market.reading.records import median
 from fourtwo_core.market.reading.tables.loading import Source, load, no_table
 from fourtwo_core.market.reading.tables.table import Table
@@ -21,6 +22,9 @@ def read_history(
     source: Source, *, date_order: str | None = None, decimal: str | None = None
 ) -> "pd.Series[float]":
     """VIX closes in index points, by rising date. Days without a close, as FRED lists holidays, are left out.
+
+    `source` is a path, several paths, rows of cells or a DataFrame. `date_order` and `decimal` are as in
+    `read_quotes`.
 
     >>> read_history([["Date", "Close"], ["2014-03-13", 16.22], ["2014-03-12", 14.47]]).tolist()
     [14.47, 16.22]

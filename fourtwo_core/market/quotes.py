@@ -14,16 +14,14 @@ from fourtwo_core.market import limits, revising, screening
 from fourtwo_core.market.chain import RATE_ERROR, Chain, given_forwards, implied_forwards, price_chain
 from fourtwo_core.market.forwards import Pairs, parity_rate
 from fourtwo_core.market.futures import (
-    HIGHEST_VIX,
     LOWEST_VIX,
     Curve,
     curve_on,
-    future_rows,
-    future_tables,
     settle_roll,
 )
 from fourtwo_core.market.reading import cells
 from fourtwo_core.market.reading.context import Settings
+from fourtwo_core.market.reading.futures import HIGHEST_VIX, future_rows, future_tables
 from fourtwo_core.market.reading.options import snapshot, underlyings
 from fourtwo_core.market.reading.options.gathering import gather
 from fourtwo_core.market.reading.options.reader import read_options
@@ -97,9 +95,15 @@ class Quotes:
         Traceback (most recent call last):
         fourtwo_core.errors.InputError: no quote is usable; the commonest reason is: no bid (1 of 1)
         """
-        if not (self.table["status"] == "ok").any():
-            reason = screening.main_reason(self.table["status"].astype(str).tolist())
-            raise InputError(f"no quote is usable; the commonest reason is: {reason}")
+        statuses = self.table["status"].astype(str).tolist()
+        if not statuses:
+            raise InputError("no quote is usable: the table has no rows")
+        if "ok" not in statuses:
+            first, count = screening.commonest_reason(statuses)
+            raise InputError(
+                f"no quote is usable; the commonest reason is: {statuses[first]} "
+                f"({count:,} of {len(statuses):,})"
+            )
 
 
 def read_quotes(

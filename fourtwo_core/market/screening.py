@@ -41,15 +41,18 @@ def discount_range(years: Floats, rate: float, rate_error: float) -> tuple[Float
     return np.exp(-(rate + rate_error) * years), np.exp(-min(rate - rate_error, 0) * years)
 
 
-def main_reason(statuses: list[str]) -> str:
-    """The commonest kind of status, with its count and the first of its kind."""
-    # Quotes of another day or underlying were never wanted, so they do not say what is wrong.
-    statuses = [status for status in statuses if not status.startswith(_UNWANTED)] or statuses
-    if not statuses:
-        return "there are no rows"
+def commonest_reason(statuses: list[str]) -> tuple[int, int]:
+    """The place of the first status of the commonest kind, and how many are of that kind.
+
+    Quotes of another day or underlying were never wanted, so they count only if there are no others.
+
+    >>> commonest_reason(["no bid", "duplicate of row 2", "duplicate of row 3"])
+    (1, 2)
+    """
     kinds = [_PARTICULARS.sub("", status) for status in statuses]
-    kind, count = Counter(kinds).most_common(1)[0]
-    return f"{statuses[kinds.index(kind)]} ({count:,} of {len(statuses):,})"
+    wanted = [kind for kind in kinds if not kind.startswith(_UNWANTED)]
+    kind, count = Counter(wanted or kinds).most_common(1)[0]
+    return kinds.index(kind), count
 
 
 def flag_one_sided(records: Records, two_sided: Bools) -> None:
@@ -145,6 +148,7 @@ def flag_arbitrage(
         bid > highest * cap,
         lambda at: f"arbitrage: bid {bid[at]:.6g} is above the {'forward' if is_call[at] else 'strike'}",
     )
+    # A number for each time to run, settlement and type.
     series = 4 * np.unique(years, return_inverse=True)[1] + 2 * (records.pm == 1) + is_call
     reasons: dict[int, str] = {}
     for rows in groups(series, records.ok):

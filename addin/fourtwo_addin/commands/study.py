@@ -86,6 +86,7 @@ def _with_spot(
 ) -> Settings:
     """The settings, with the day's close as `vix` if nothing else gives the spot."""
     quotes = chains.read([file], settings.replace(underlying="vix"), futures)
+    quotes.to_last_day().check_usable()
     if quotes.spot is not None:
         return settings
     if quotes.date and (closes := fitting.read_history(history, settings)) is not None:

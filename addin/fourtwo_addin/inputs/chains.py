@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import fourtwo_core as core
 from fourtwo_addin.inputs.cache import Cache, fingerprint
@@ -30,17 +31,20 @@ _chains: Cache[Quotes] = Cache(200_000, weigh=lambda quotes: len(quotes.table) +
 
 def read(source: Source, settings: Settings, futures: Source | None = None) -> Quotes:
     """The quotes in `source`. `vix` is the spot of VIX options, and `spot` that of index options."""
-    options = settings.given(*_PARSING)
+    from fourtwo_core.market.reading.vendors.generic_futures import SETTLEMENT_NOTE
 
-    def parse() -> Quotes:
-        return core.read_quotes(source, futures=futures, **options)
+    def parse(**more: Any) -> Quotes:
+        options = settings.given(*_PARSING) | more
+        reading = partial(core.read_quotes, source, futures=futures, **options)
+        if any(isinstance(each[0], Path) for each in (source, futures) if each):
+            return reading()
+        return _chains.get(fingerprint((source, futures, options)), reading)
 
-    if any(isinstance(each[0], Path) for each in (source, futures) if each):
-        quotes = parse()
-    else:
-        quotes = _chains.get(fingerprint((source, futures, options)), parse)
-    # The spot changes nothing that is read, so a live tick in the settings does not read the paste again.
+    quotes = parse()
     spot = settings.vix if quotes.underlying == "vix" else settings.spot
+    # Only on a settlement day can the spot change what is read. Otherwise a live tick reads nothing again.
+    if spot is not None and any(note.startswith(SETTLEMENT_NOTE) for note in quotes.notes):
+        return parse(spot=spot)
     return quotes if spot is None else dataclasses.replace(quotes, spot=spot)
 
 

@@ -24,6 +24,7 @@ Ints: TypeAlias = NDArray[np.intp]
 
 #: No price, strike or serial comes near it, and products of such numbers stay finite.
 _LARGEST = 1e12
+_MOST_DAYS_LISTED = 10
 _MISSING = frozenset(
     (
         "",
@@ -114,6 +115,7 @@ def number_readings(cell: object) -> tuple[float, float]:
 
 
 def is_number(cell: object) -> bool:
+    """Whether the cell is a number with one decimal mark or the other."""
     if type(cell) is float:
         return cell == cell
     point, comma = number_readings(cell)
@@ -146,6 +148,7 @@ def _column_readings(column: Column) -> tuple[Floats, Floats]:
 
 
 def decimal_mark(mark: str | None) -> str | None:
+    """ "." or "," for any spelling of the setting; None for None."""
     if mark is None:
         return None
     known = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
@@ -204,17 +207,17 @@ def check_not_half_converted(cells: Sequence[Any], prefix: str) -> None:
 
     It takes 09/04/2019 for a date, with day and month swapped, and leaves 09/18/2019 as text.
     """
-    days, texts = [], []
+    converted, left_as_text = [], []
     for cell in cells:
-        first, second, _ = dates.readings(cell)
-        if isinstance(cell, str):
-            texts.append((cell, (first is None) != (second is None), first != second))
-        elif first is not None:
-            days.append(first)
-    left_as_text = [cell for cell, one_way, _ in texts if one_way]
-    if not left_as_text or any(two_ways and not one_way for _, one_way, two_ways in texts):
-        return
-    if all(day.day <= 12 for day in days) and (odd := [day for day in days if day.day != day.month]):
+        month_first, day_first, _ = dates.readings(cell)
+        if not isinstance(cell, str):
+            converted += [month_first] if month_first else []
+        elif (month_first is None) != (day_first is None):
+            left_as_text.append(cell)
+        elif month_first != day_first:
+            return  # A spreadsheet would have converted this one too.
+    odd = [day for day in converted if day.day != day.month]
+    if left_as_text and odd and all(day.day <= 12 for day in converted):
         raise InputError(
             f"{prefix}{left_as_text[0].strip()} is text while {odd[0]:%Y-%m-%d} was converted to a date, "
             "perhaps with day and month swapped: paste the dates as text, or set date_order if they are right"
@@ -241,10 +244,12 @@ def ambiguous_date(cell: object, where: str) -> InputError:
 
 
 def iso(serial: float) -> str:
+    """The day of a serial, as 2024-03-20."""
     return dates.from_serial(math.floor(serial)).isoformat()
 
 
 def as_datetimes(serials: Floats) -> NDArray[np.datetime64]:
+    """The days of serials, with NaT for NaN."""
     known = ~np.isnan(serials)
     days = np.full(len(serials), np.datetime64("NaT", "ns"))
     days[known] = np.datetime64("1899-12-30") + np.floor(serials[known]).astype("timedelta64[D]")
@@ -256,9 +261,7 @@ def as_serials(days: NDArray[np.datetime64]) -> Floats:
 
 
 def list_days(serials: Floats) -> str:
-    names = (
-        [iso(serial) for serial in serials]
-        if len(serials) <= 10
-        else [f"{iso(serials[0])} to {iso(serials[-1])}"]
-    )
-    return ", ".join(names)
+    """The days of rising serials for a message: all of them, or the first and the last if they are many."""
+    if len(serials) > _MOST_DAYS_LISTED:
+        return f"{iso(serials[0])} to {iso(serials[-1])}"
+    return ", ".join(map(iso, serials))

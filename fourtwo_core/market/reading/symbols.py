@@ -100,13 +100,20 @@ def _serial(year: str, month: str, day: str) -> float | None:
 
 
 def read_root(cell: object) -> str:
-    """VIX for ^VIX, $VIX.X or VIX Index; "" for what is not a ticker."""
+    """The ticker in a cell; "" for what is not one.
+
+    >>> [read_root(cell) for cell in ("^VIX", "$VIX.X", "SPX Index", "17.5")]
+    ['VIX', 'VIX', 'SPX', '']
+    """
     match = _NAME.fullmatch(cell.strip().upper()) if isinstance(cell, str) else None
     return match[1] if match else ""
 
 
 def underlying_of(root: str, *, certain: bool) -> int:
-    """`certain` says that `root` is a ticker for sure, so that one we do not know is at least not the VIX."""
+    """VIX, INDEX or UNKNOWN for a root such as VIXW.
+
+    `certain` says that `root` is a ticker for sure, so that one we do not know is at least not the VIX.
+    """
     if root in _VIX_ROOTS:
         return VIX
     return INDEX if root in _INDEX_ROOTS or (certain and root and root not in FUTURE_ROOTS) else UNKNOWN

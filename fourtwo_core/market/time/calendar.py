@@ -32,24 +32,37 @@ def _holidays(year: int) -> frozenset[dt.date]:
 
 
 def is_trading_day(day: dt.date) -> bool:
-    """Whether the New York exchanges are open on `day`."""
+    """Whether the New York exchanges are open on `day`.
+
+    >>> is_trading_day(dt.date(2014, 4, 18))  # Good Friday
+    False
+    """
     return day.weekday() <= _FRIDAY and day not in _holidays(day.year)
 
 
 def last_trading_day(day: dt.date) -> dt.date:
-    """`day` if the exchanges are open then, else the trading day before it."""
+    """`day` if the exchanges are open then, else the trading day before it.
+
+    >>> last_trading_day(dt.date(2014, 4, 20))
+    datetime.date(2014, 4, 17)
+    """
     while not is_trading_day(day):
         day -= _DAY
     return day
 
 
 def third_friday(year: int, month: int) -> dt.date:
+    """The third Friday of `month` (1 to 12), holiday or not."""
     earliest = dt.date(year, month, 15)
     return earliest + (_FRIDAY - earliest.weekday()) % 7 * _DAY
 
 
 def index_expiry(year: int, month: int) -> dt.date:
-    """The settlement date of the monthly SPX options: the third Friday, or the trading day before it."""
+    """When the SPX options of `month` (1 to 12) settle: the third Friday, or the trading day before it.
+
+    >>> index_expiry(2014, 4)
+    datetime.date(2014, 4, 17)
+    """
     return last_trading_day(third_friday(year, month))
 
 
@@ -93,7 +106,13 @@ def vix_expiry(code: str, date: object = None) -> dt.date:
 
 
 def contract_expiry(code: str, date: dt.date | None, underlying: str = "vix") -> dt.date | None:
-    """The settlement date of a contract code or month, or None if `code` is neither."""
+    """The settlement date of a contract code or month, or None if `code` is neither.
+
+    `date` settles the decade of a one-digit year. `underlying` is "vix" or "index".
+
+    >>> contract_expiry("VXMU23", None), contract_expiry("call", None)
+    (datetime.date(2023, 9, 20), None)
+    """
     text = " ".join(code[:60].upper().split())
     week = None
     if match := _CODE.fullmatch(text):

@@ -105,25 +105,37 @@ def parse_date(value: object, *, order: str | None = None) -> dt.date:
 
 
 def to_serial(date: dt.date) -> float:
-    """The number that a spreadsheet holds for `date`, with the time of day as its fraction."""
+    """The number that a spreadsheet holds for `date`: days, with the time of day as their fraction.
+
+    >>> to_serial(dt.datetime(2023, 3, 15, 12))
+    45000.5
+    """
     if isinstance(date, dt.datetime):
         return (_in_new_york(date) - _EPOCH) / dt.timedelta(days=1)
     return float(date.toordinal() - _EPOCH.toordinal())
 
 
 def from_serial(serial: float) -> dt.date:
+    """The date of a spreadsheet's serial; a `datetime` if it has a fraction.
+
+    >>> from_serial(45000)
+    datetime.date(2023, 3, 15)
+    """
     return _plain(_EPOCH + dt.timedelta(seconds=round(serial * 86400)))
 
 
 def is_serial(number: float) -> bool:
+    """Whether `number` is the serial of a day in the years that are read."""
     return _FIRST_SERIAL <= number < _END_SERIAL
 
 
 def day_of(date: dt.date) -> dt.date:
+    """`date` without its time of day."""
     return date.date() if isinstance(date, dt.datetime) else date
 
 
 def date_order(order: str | None) -> str | None:
+    """ "mdy" or "dmy" for any spelling of the setting; None for None."""
     if order is None:
         return None
     if (known := _ORDERS.get(re.sub("[^a-z]", "", str(order).lower()))) is None:
@@ -132,6 +144,7 @@ def date_order(order: str | None) -> str | None:
 
 
 def ambiguity(value: object) -> str:
+    """In words, the two days that a cell such as 03/04/2024 may be."""
     days = [
         f"{day.day} {_MONTH_NAMES[day.month - 1].split()[0].title()}" for day in readings(value)[:2] if day
     ]
@@ -139,6 +152,7 @@ def ambiguity(value: object) -> str:
 
 
 def month_number(name: str) -> int | None:
+    """From 1 to 12 for a month's name, or three or more of its letters; else None."""
     return _MONTHS.get(unicodedata.normalize("NFKD", name.lower()).encode("ascii", "ignore").decode())
 
 
@@ -168,7 +182,8 @@ def readings(value: object) -> Readings:
         if is_serial(number):
             day = from_serial(number)
         elif number.is_integer():
-            day = _date(int(number) // 10000, int(number) // 100 % 100, int(number) % 100)
+            year, month_and_day = divmod(int(number), 10_000)
+            day = _date(year, *divmod(month_and_day, 100))
     return Readings(day, day)
 
 
@@ -219,6 +234,7 @@ def _date(year: int, month: int, day: int) -> dt.date | None:
 
 
 def _at(day: dt.date | None, time: re.Match[str]) -> dt.date | None:
+    """`day` at a matched time, in New York; None if there is no such time or zone."""
     hour, minute, second = (int(time[part] or 0) for part in ("hour", "minute", "second"))
     if day is None or hour > (12 if time["half"] else 23) or minute > 59 or second > 59:
         return None

@@ -28,6 +28,9 @@ def parse_expiry(
 ) -> float | dt.date:
     """Years if `expiry` is a number of years or a tenor; the date if it is a date, a serial or a code.
 
+    `date` settles the decade of a code such as J4, `underlying` ("vix" or "index") the day on which a month
+    settles, and `order` ("mdy" or "dmy") a date such as 03/04/2024.
+
     >>> parse_expiry("3m"), parse_expiry("J14")
     (0.25, datetime.date(2014, 4, 16))
     """

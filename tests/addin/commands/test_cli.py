@@ -54,6 +54,21 @@ def test_version_and_help(run):
     assert "--min-price" in run("calibrate --help")[1]
 
 
+@pytest.mark.parametrize("line", ["quotes dead.csv", "calibrate dead.csv", "study vix.csv dead.csv"])
+def test_with_every_row_left_out_a_command_fails_with_the_main_reason(run, line):
+    rows = [[0.1, 15, "call", 1, 0], *([0.1, strike, "call", 0, 1] for strike in (16, 17))]
+    save("dead.csv", [["expiry", "strike", "type", "bid", "ask"], *rows])
+    status, _, errors = run(f"{line} --date {DAY} --vix 16")
+    assert (status, "no bid" in errors.splitlines()[-1]) == (2, True)
+
+
+def test_the_vix_setting_shows_that_a_term_structure_has_rolled(run):
+    save("call.csv", [["expiry", "strike", "type", "price"], ["2025-10-22", 25, "call", 0.3]])
+    save("curve.csv", [["Date", "F1", "F2"], ["2025-09-17", 18, 19.5]])
+    printed = run("quotes call.csv --futures curve.csv --vix 16")[1]
+    assert float(next(csv.DictReader(io.StringIO(printed)))["forward"]) == 18
+
+
 def test_quotes_prints_several_files_as_one_csv(run):
     header, *rows = vix_chain()
     save("april.csv", [header, *rows[:8]])

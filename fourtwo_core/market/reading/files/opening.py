@@ -12,6 +12,7 @@ from fourtwo_core.market import limits
 from fourtwo_core.market.reading.cells import number_readings, without_trailing_blanks
 from fourtwo_core.market.reading.files import markup
 from fourtwo_core.market.reading.files import text as _text
+from fourtwo_core.market.reading.files.json_records import is_json, json_rows
 from fourtwo_core.market.reading.files.workbooks import OLE, ZIP, Contents, read_workbook
 from fourtwo_core.market.time.dates import to_serial
 
@@ -67,8 +68,8 @@ def read_sheets(path: str | os.PathLike[str], sheet: str) -> Contents:
     if data.startswith(_GZIP):
         raise InputError(f"{name} is compressed: unpack it first")
     text = _text.decode(data, name)
-    if _text.is_json(text):
-        return Contents([(name, _text.json_rows(text, name))])
+    if is_json(text):
+        return Contents([(name, json_rows(text, name))])
     if markup.is_markup(text):
         return markup.read_markup(text, name, sheet)
     # A spreadsheet saves the formatted rows below its data as bare delimiters.

@@ -42,24 +42,42 @@ def reconcile(records: Records, listed: Floats, *, months: bool) -> None:
 
 def implied_days(expiry: Floats, years: Floats, days: Floats) -> Floats | None:
     """The day of each quote, from its expiry less its `days` or `years` to run; None if they give none."""
-    whole = [expiry - np.floor(days)]
-    rough = []
-    if not np.isnan(expiry + years).all():
-        trials = [expiry - years * length for length in (365.25, DAYS_A_YEAR)]
-        misses = [np.nanmax(np.abs(trial - np.round(trial))) for trial in trials]
-        if min(misses) < _WHOLE_DAY:
-            whole.append(np.round(trials[int(np.argmin(misses))]))
-        if np.nanmin(expiry) < np.nanmax(expiry):
-            # Times to the hour, or coarsely rounded, still give a day if every expiry gives the same one.
-            rough = [rounding(trial) for trial in trials for rounding in (np.floor, np.round)]
-    for at, implied in enumerate([*whole, *rough]):
-        known = ~np.isnan(implied)
-        if not known.any() or not all(map(dates.is_serial, (implied[known].min(), implied[known].max()))):
-            continue
-        if np.ptp(implied[known]) == 0:
-            return np.full(len(expiry), implied[known][0])
-        # Trading days give each expiry a day of its own; only several days give one expiry two.
-        pairs = np.unique(np.array([expiry[known], implied[known]]), axis=1)
-        if at < len(whole) and pairs.shape[1] > len(np.unique(pairs[0])):
+    whole, rough = _days_from_years(expiry, years)
+    for implied in [expiry - np.floor(days), *whole]:
+        if (day := _one_day(implied)) is not None:
+            return day
+        if _are_several_days(expiry, implied):
             return implied
-    return None
+    return next((day for implied in rough if (day := _one_day(implied)) is not None), None)
+
+
+def _days_from_years(expiry: Floats, years: Floats) -> tuple[list[Floats], list[Floats]]:
+    """The days that the years give exactly, with one length of year or the other, and those they round to."""
+    if np.isnan(expiry + years).all():
+        return [], []
+    trials = [expiry - years * length for length in (365.25, DAYS_A_YEAR)]
+    misses = [np.nanmax(np.abs(trial - np.round(trial))) for trial in trials]
+    whole = [np.round(trials[int(np.argmin(misses))])] if min(misses) < _WHOLE_DAY else []
+    if np.nanmin(expiry) == np.nanmax(expiry):
+        return whole, []
+    # Times to the hour, or coarsely rounded, still give a day if every expiry gives the same one.
+    return whole, [rounding(trial) for trial in trials for rounding in (np.floor, np.round)]
+
+
+def _are_serials(days: Floats) -> bool:
+    return len(days) > 0 and dates.is_serial(days.min()) and dates.is_serial(days.max())
+
+
+def _one_day(implied: Floats) -> Floats | None:
+    """The day for every row, if all the rows that give one give the same."""
+    days = implied[~np.isnan(implied)]
+    return np.full(len(implied), days[0]) if _are_serials(days) and np.ptp(days) == 0 else None
+
+
+def _are_several_days(expiry: Floats, implied: Floats) -> bool:
+    """Trading days give each expiry a day of its own; only several days give one expiry two."""
+    known = ~np.isnan(implied)
+    if not _are_serials(implied[known]):
+        return False
+    pairs = np.unique(np.array([expiry[known], implied[known]]), axis=1)
+    return pairs.shape[1] > len(np.unique(pairs[0]))

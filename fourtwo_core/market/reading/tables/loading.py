@@ -21,6 +21,7 @@ from fourtwo_core.market.reading.cells import (
     without_trailing_blanks,
 )
 from fourtwo_core.market.reading.files import text as _text
+from fourtwo_core.market.reading.files.json_records import is_json, json_rows
 from fourtwo_core.market.reading.files.opening import read_sheets
 from fourtwo_core.market.reading.files.workbooks import Contents
 from fourtwo_core.market.reading.tables.cutting import cut_tables
@@ -183,8 +184,8 @@ def _has_one_cell_at_most(row: Row) -> bool:
 def _split_run(run: list[tuple[int, Any]], name: str, *, whole: bool) -> list[Line] | None:
     texts = [str(cell) for _, cell in run]
     limits.check(sum(map(len, texts)), limits.MAX_FILE_BYTES, name, "characters")
-    if _text.is_json("".join(texts[:3])):
-        return list(enumerate(_text.json_rows("".join(texts), name), 1))
+    if is_json("".join(texts[:3])):
+        return list(enumerate(json_rows("".join(texts), name), 1))
     numbered = [
         (number, line)
         for (number, _), text in zip(run, texts, strict=True)
