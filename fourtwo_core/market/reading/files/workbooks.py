@@ -60,7 +60,9 @@ def choose_sheets(
 ) -> Contents:
     """Read the right sheets of a workbook. `visible` says, for each title, whether that sheet is shown."""
     shown = [title for title, is_shown in visible.items() if is_shown]
-    chosen = [title for title in shown if title.strip().lower() == wanted.lower()] or shown
+    # Excel reserves the sheet name History, so the desks call theirs VIX history.
+    names = {"history", "vix history"} if wanted == "History" else {wanted.lower()}
+    chosen = [title for title in shown if title.strip().lower() in names] or shown
     sheets, cells = [], 0
     for title in chosen:
         if rows := rows_of(title):

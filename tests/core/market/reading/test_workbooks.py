@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from fourtwo_core import InputError, read_quotes
+from fourtwo_core import InputError, read_history, read_quotes
 from fourtwo_core.market import limits
 from fourtwo_core.market.reading.files import extent
 from tests.core.market.chains import HEADER, TODAY, assert_reads_as, chain, pairs, plain
@@ -31,6 +31,13 @@ def test_the_limit_on_cells_holds_for_every_reader(tmp_path, monkeypatch, oddity
 def test_a_wrong_size_in_a_sheet_does_not_cut_it_short(tmp_path):
     changes = ODDITIES["another main part"] | {'ref="B2:F38"': 'ref="A1:F3"'}
     assert_reads_as(read_quotes(repack(write_xlsx(tmp_path / "a.xlsx", {"A": plain()}), changes), date=TODAY))
+
+
+def test_a_desks_history_is_on_its_sheet_vix_history(tmp_path):
+    sheets = {
+        title: [["Date", "Close"], [TODAY, close]] for title, close in (("A", 9.0), ("VIX history", 14.82))
+    }
+    assert read_history(write_xlsx(tmp_path / "a.xlsx", sheets)).tolist() == [14.82]
 
 
 def test_an_archive_of_other_files(tmp_path):
