@@ -113,7 +113,10 @@ def _report(job: Job, outcome: Outcome, **fields: Any) -> Calibration:
             fields["index_errors"] = scorer(market, table)(marked, None)
     verdict, reasons = quality.overall(verdicts, job.doubts, FITS[fields["fit"]].advice)
     sources = {name for market in given for name in market.forwards["source"][market.forwards["forward"] > 0]}
-    held = {*job.space.held, *(() if job.space.index else ("rho",))}
+    held = {
+        *(job.space.held if outcome.held is None else outcome.held),
+        *(() if job.space.index else ("rho",)),
+    }
     return Calibration(
         model=model,
         method=job.method,

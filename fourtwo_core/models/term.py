@@ -32,6 +32,8 @@ _LARGEST_EXTRA = 100.0
 _ENDED = 1e-8
 #: ln of the least factor by which `at_spot` slows the first periods.
 _LOG_CALMEST = -9.0
+#: A block's `vix` that is under this share of its lowest is refused: such parameters are not of this market.
+_NEAR_LOWEST = 0.5
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -155,14 +157,15 @@ class TermModel(Model):
         )
 
     def map_at(self, years: float) -> tuple[float, ...] | None:
-        """An expiry's smile map: linear in time between fitted expiries, and the nearest outside them."""
+        """An expiry's smile map. It is linear in time from 0 today, and stays at the last that was fitted."""
         fitted = [(end, values) for end, values in zip(self.until, self.smile_maps, strict=False) if values]
         if not fitted:
             return None
+        if years >= fitted[-1][0]:
+            return fitted[-1][1]
         after = bisect_left(fitted, years, key=lambda pair: pair[0])
-        if after in (0, len(fitted)):
-            return fitted[min(after, len(fitted) - 1)][1]
-        (start, earlier), (end, later) = fitted[after - 1], fitted[after]
+        start, earlier = fitted[after - 1] if after else (0.0, (0.0,) * len(smile_map.KNOTS))
+        end, later = fitted[after]
         share = (years - start) / (end - start)
         return tuple((1 - share) * low + share * high for low, high in zip(earlier, later, strict=True))
 
@@ -200,7 +203,11 @@ class TermModel(Model):
             smile_maps=tuple(_map_in(rows, column, name) for column, name in enumerate(names)),
         )
         model = model.later(elapsed) if elapsed else model
-        return model if vix is None else vix_spot.with_spot(model, vix, branch)
+        if vix is None:
+            return model
+        if not _NEAR_LOWEST * (lowest := vix_spot.lowest(model)) <= vix < lowest:
+            return vix_spot.with_spot(model, vix, branch)
+        return vix_spot.with_spot(model, vix_spot.within_reach(model, vix), branch).at_spot(vix)
 
 
 @lru_cache(maxsize=256)

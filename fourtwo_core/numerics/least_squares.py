@@ -107,6 +107,21 @@ def cauchy(scale: float) -> Loss:
     return loss
 
 
+def fading(scale: float, count: int) -> Loss:
+    """A `Loss` that is `cauchy(scale)` on the first `count` residuals, and squared on the others.
+
+    >>> fading(1.0, 1)(np.array([[100.0, 100.0]]))[0].round(2).tolist()
+    [[9.21, 10000.0]]
+    """
+
+    def loss(residuals: Floats) -> tuple[Floats, Floats]:
+        costs, weights = squared(residuals)
+        costs[:, :count], weights[:, :count] = cauchy(scale)(residuals[:, :count])
+        return costs, weights
+
+    return loss
+
+
 def minimise(
     residuals: Residuals,
     starts: Floats,

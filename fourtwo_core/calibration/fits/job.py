@@ -29,6 +29,8 @@ class Outcome:
     #: The VIX expiry, in years, of each column of the model's block, if it has several.
     columns: tuple[float, ...] = ()
     history_arpe: float | None = None
+    #: The parameters that were not fitted, if they are not those of the job's space.
+    held: tuple[str, ...] | None = None
 
 
 @dataclass(kw_only=True)
@@ -55,9 +57,12 @@ class Job:
         model = self.space.reported(self.space.with_fewest_jumps(found) if self.start is None else found)
         if not self.space.index and "rho" not in self.space.hold:
             return with_leverage(model, vix_spot.slope(model))
+        self.note_if_no_martingale(model)
+        return model
+
+    def note_if_no_martingale(self, model: FourTwo) -> None:
         if not model.is_martingale:
             self.notes.append("the held rho breaks the martingale condition, so index options are refused")
-        return model
 
     def searched(self, found: Found, model: FourTwo | None = None) -> Outcome:
         """The outcome of a search for one parameter set: `model`, or by default the one at its point."""

@@ -45,8 +45,9 @@ def fitted_quotes(quotes: Quotes) -> Bools:
     return chosen
 
 
-def index_targets(quotes: Quotes, chosen: Bools) -> Targets:
-    """The thinned chain, as out-of-the-money options on a forward of 1."""
+def index_options(quotes: Quotes) -> Targets:
+    """The liquid chain, as out-of-the-money options on a forward of 1."""
+    chosen = fitted_quotes(quotes)
     years, strike, forward, mid, discount, kind = (
         quotes.table[name].to_numpy()[chosen]
         for name in ("years", "strike", "forward", "mid", "discount", "type")
@@ -62,15 +63,23 @@ def index_targets(quotes: Quotes, chosen: Bools) -> Targets:
         price=mid / discount / forward,
         weight=np.ones_like(strike),
     )
-    thin = _thinned(
-        _out_of_the_money(targets.keep(np.lexsort((strike, years)))), INDEX_EXPIRIES, INDEX_STRIKES
-    )
+    return _out_of_the_money(targets.keep(np.lexsort((strike, years))))
+
+
+def vix_options(quotes: Quotes) -> Targets:
+    """The liquid VIX options, each as the one that is out of the money, and every future."""
+    return _out_of_the_money(vix_targets(quotes, fitted_quotes(quotes)))
+
+
+def index_targets(quotes: Quotes) -> Targets:
+    """`index_options`, thinned."""
+    thin = thinned(index_options(quotes), INDEX_EXPIRIES, INDEX_STRIKES)
     return replace(thin, weight=np.ones_like(thin.weight))
 
 
-def joint_vix_targets(quotes: Quotes, chosen: Bools, index: Targets) -> Targets:
+def joint_vix_targets(quotes: Quotes, index: Targets) -> Targets:
     """The liquid VIX options, weighted so that each market counts by its mean squared error."""
-    targets = _out_of_the_money(vix_targets(quotes, chosen))
+    targets = vix_options(quotes)
     known = targets.future_weight > 0
     per_option = np.sqrt(len(index.row) / len(targets.row))
     per_future = np.sqrt(len(index.row) / known.sum())
@@ -82,9 +91,9 @@ def joint_vix_targets(quotes: Quotes, chosen: Bools, index: Targets) -> Targets:
 
 
 def joint_objective(index: Targets, vix: Targets | None) -> Objective:
-    thin_index = _thinned(index, _COARSE_EXPIRIES, _COARSE_STRIKES)
+    thin_index = thinned(index, _COARSE_EXPIRIES, _COARSE_STRIKES)
     thin_vix = None if vix is None else vix.thinned(_COARSE_STRIKES)
-    level = 100 * float(np.median(_market_vols(index))) if vix is None else vix.level
+    level = 100 * float(np.median(market_vols(index))) if vix is None else vix.level
     return Objective(
         coarse=lambda space: _both(space, thin_index, _COARSE_TOLERANCE, thin_vix, COARSE),
         fine=lambda space: _both(space, index, _FINE_TOLERANCE, vix, FINE),
@@ -135,7 +144,7 @@ def _index_prices(space: Space, targets: Targets, tolerance: float) -> Residuals
 def _in_vols(targets: Targets, prices: Residuals) -> Residuals:
     """The options' prices, which come first in `prices`, as weighted vol errors on the market's forwards."""
     forward, years = targets.future[targets.row], targets.years[targets.row]
-    market, count = _market_vols(targets), len(targets.row)
+    market, count = market_vols(targets), len(targets.row)
     least, most = _LEAST_SHARE * targets.price, 0.999 * np.minimum(forward, targets.strike)
 
     def residuals(points: Floats, problems: NDArray[np.intp]) -> tuple[Floats, Floats]:
@@ -149,7 +158,7 @@ def _in_vols(targets: Targets, prices: Residuals) -> Residuals:
     return residuals
 
 
-def _market_vols(targets: Targets) -> Floats:
+def market_vols(targets: Targets) -> Floats:
     forward, years = targets.future[targets.row], targets.years[targets.row]
     return black.vol_of_time_value(targets.price, forward, targets.strike, years)
 
@@ -160,7 +169,7 @@ def _out_of_the_money(targets: Targets) -> Targets:
     return replace(targets, price=price, is_call=targets.strike >= forward)
 
 
-def _thinned(targets: Targets, expiries: int, strikes: int) -> Targets:
+def thinned(targets: Targets, expiries: int, strikes: int) -> Targets:
     """Expiries evenly spaced down the list, each thinned by strike, weighted to stand for all."""
     present = np.flatnonzero(targets.counts)
     if len(present) > expiries:

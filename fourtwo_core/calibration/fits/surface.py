@@ -66,11 +66,11 @@ def _by_the_paper(job: Job, quotes: Quotes, start: FourTwo | None) -> Outcome:
 
 
 def _with_index(job: Job, index_quotes: Quotes, start: FourTwo | None) -> Outcome:
-    index = joint.index_targets(index_quotes, joint.fitted_quotes(index_quotes))
+    index = joint.index_targets(index_quotes)
     chosen = both = None
     if job.quotes is not None:
         chosen = joint.fitted_quotes(job.quotes)
-        both = joint.joint_vix_targets(job.quotes, chosen, index)
+        both = joint.joint_vix_targets(job.quotes, index)
     job.note_if_few(len(index.row) + (0 if both is None else len(both.row)))
     job.notes.append(
         f"{len(index.row)} index options of {np.count_nonzero(index.counts)} expiries were fitted"

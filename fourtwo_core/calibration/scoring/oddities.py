@@ -6,6 +6,7 @@ strike whatever the model; for futures it is the log of the price.
 """
 
 import dataclasses
+import math
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from fourtwo_core.calibration.targets import expiry_name, half_spreads, known_futures
-from fourtwo_core.checks import Bools, Floats
+from fourtwo_core.checks import DAY, Bools, Floats
 from fourtwo_core.market.quotes import Quotes
 
 #: Points. A quote whose spread comes within a tick of what its neighbours imply is never odd.
@@ -57,8 +58,13 @@ def quote_notes(quotes: Quotes, table: pd.DataFrame, chosen: Bools) -> list[str]
 
 
 def without_odd_futures(quotes: Quotes, notes: list[str], doubts: list[str]) -> Quotes:
-    """Name each lone future. One that is far out, and that no options bear out, is left out of the quotes."""
+    """Name each lone future, and a spot far from the first. One far out that no options bear out is dropped."""
     curve = {years: price for years, (price, _) in known_futures(quotes, every_expiry=True).items()}
+    if quotes.spot and curve:
+        years, price = min(curve.items())
+        if abs(math.log(price / quotes.spot)) > _ODD_FUTURE * (1 + math.sqrt(years / DAY)):
+            name = expiry_name(quotes, years)
+            notes.append(f"the spot VIX, {quotes.spot:g}, is far from the future of {name}, {price:.6g}")
     while (worst := _oddest_future(curve, quotes.spot)) is not None:
         years, distance = worst
         name, price = expiry_name(quotes, years), curve.pop(years)

@@ -15,8 +15,9 @@ from fourtwo_core.models.interface import Model
 #: From the best to the worst.
 VERDICTS = GOOD, ROUGH, POOR = ("good", "rough", "poor")
 
-#: To mark with, this share of the quotes must be inside bid and ask, and every future within a tick.
-_GOOD_INSIDE, _GOOD_FUTURE = 0.9, 0.05
+#: To mark with, this share of the quotes must be inside bid and ask, every future within a tick, and the
+#: calls' mean relative error no more than this.
+_GOOD_INSIDE, _GOOD_FUTURE, _GOOD_ARPE = 0.9, 0.05, 0.05
 #: Beyond any of these a fit is poor: the calls' mean relative error, a future's relative error, and the
 #: index's vol error as a share of its vols.
 _ROUGH_ARPE, _ROUGH_FUTURE, _ROUGH_INDEX_VOL = 0.1, 0.05, 0.075
@@ -44,11 +45,12 @@ def judge(model: Model, quotes: Quotes, table: pd.DataFrame, marked: Bools) -> V
         typical_vol = float(np.nanmedian(table["market_vol"].to_numpy(dtype=float)[marked]))
         if errors.vol_rmse > _ROUGH_INDEX_VOL * typical_vol:
             return Verdict(POOR, f"the index's vols are {100 * errors.vol_rmse:.2g} points off")
-    if not is_index and errors.arpe is not None and errors.arpe > _ROUGH_ARPE:
+    if not is_index and errors.arpe is not None:
         reason = f"the VIX calls are {errors.arpe:.0%} off their mids"
-        return (
-            Verdict(ROUGH, f"{reason}, in wide spreads") if inside >= _GOOD_INSIDE else Verdict(POOR, reason)
-        )
+        if inside >= _GOOD_INSIDE and errors.arpe > _GOOD_ARPE:
+            return Verdict(ROUGH, f"{reason}, in wide spreads")
+        if errors.arpe > _ROUGH_ARPE:
+            return Verdict(POOR, reason)
     if inside < _GOOD_INSIDE:
         return Verdict(
             ROUGH, f"only {int(100 * inside)}% of the {market} quotes are marked inside bid and ask"

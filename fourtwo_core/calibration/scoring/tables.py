@@ -78,7 +78,7 @@ def fit_table(model: Model, quotes: Quotes) -> pd.DataFrame:
         covered = _covered(model, years, priced)
         status[priced & ~covered & (status == "ok")] = "this expiry was not fitted"
         priced &= covered
-        found = _vix_marks(model, forward[priced], strike[priced], years[priced])
+        found = _vix_marks(model, forward[priced], strike[priced], years[priced], is_call[priced])
     own_forward[priced], time_value[priced], model_vol[priced] = found
     price = discount * (black.intrinsic(own_forward, strike, is_call) + time_value)
     market_value = mid / discount - black.intrinsic(forward, strike, is_call)
@@ -199,12 +199,14 @@ def _covered(model: Model, years: Floats, priced: Bools) -> Bools:
     return np.isin(years, covered)
 
 
-def _vix_marks(model: Model, forward: Floats, strike: Floats, years: Floats) -> tuple[Floats, Floats, Floats]:
-    """The model's future and time value, and the vol of its price of the option that is out of the money."""
+def _vix_marks(
+    model: Model, forward: Floats, strike: Floats, years: Floats, is_call: Bools
+) -> tuple[Floats, Floats, Floats]:
+    """The model's future and time value, and the vol of its price on the market's `forward`."""
     own = marking.marks(model, strike, years)
     forward = np.where(forward > 0, forward, own.future)
-    price = own.time_value + black.intrinsic(own.future, strike, strike >= forward)
-    vol = marking.vol_of_marks(own._replace(future=forward, time_value=price), strike, years)
+    shift = black.intrinsic(own.future, strike, is_call) - black.intrinsic(forward, strike, is_call)
+    vol = marking.vol_of_marks(own._replace(future=forward, time_value=own.time_value + shift), strike, years)
     return own.future, own.time_value, vol
 
 

@@ -167,8 +167,20 @@ def _priced(
     resolution: Resolution,
 ) -> Gradient:
     """Prices and derivatives in the coordinates. The law has a row for each point and column of `years`."""
-    rows = len(points) * years.shape[1]
     every = _terms(decode(bumped(points)), years)
+    return priced_terms(every, len(points) * years.shape[1], row, strike, is_call, pinned, resolution)
+
+
+def priced_terms(
+    every: Terms,
+    rows: int,
+    row: NDArray[np.intp],
+    strike: Floats,
+    is_call: Bools,
+    pinned: Floats | None,
+    resolution: Resolution,
+) -> Gradient:
+    """Prices and derivatives from the terms at `bumped` points: `rows` of them, and as many a bump."""
     flat = flatten(every).reshape(-1, rows, TERM_COUNT)
     # As [row, term, coordinate], for the chain rule.
     d_terms = ((flat[1:] - flat[0]) / BUMP).transpose(1, 2, 0)

@@ -113,7 +113,7 @@ class MappedLaw:
         return max(sign * (strike * _normal(sign * score) - exercised), 0.0)
 
     def gradient(self, row: NDArray[np.intp], strike: Floats) -> Floats:
-        """The derivatives of `time_value` in the map's values, as (option, knot).
+        """The derivatives of `time_value` in the map's values and then in ln future, as (option, knot + 1).
 
         Steepening one step multiplies the VIX by the same factor in all states above it; the mean is then
         scaled back. Within the step the factor is taken to start at its middle, which is good to a
@@ -127,7 +127,8 @@ class MappedLaw:
         beyond = (self._above + self._means / 2)[row]
         by_step = np.minimum(beyond, exercised[:, None]) - beyond * (exercised / self.future[row])[:, None]
         free = np.where(self._slope < _STEEPEST_SLOPE, self._slope, 0.0)
-        return (by_step * (free * _STEP)[row]) @ STEP_WEIGHTS.T
+        by_future = exercised - np.where(strike < self.future[row], self.future[row], 0.0)
+        return np.column_stack([(by_step * (free * _STEP)[row]) @ STEP_WEIGHTS.T, by_future])
 
     def mean_log(self) -> Floats:
         """E[ln VIX] of each row."""
