@@ -58,7 +58,7 @@ def quote_notes(quotes: Quotes, table: pd.DataFrame, chosen: Bools) -> list[str]
 
 
 def without_odd_futures(quotes: Quotes, notes: list[str], doubts: list[str]) -> Quotes:
-    """Name each lone future, and a spot far from the first. One far out that no options bear out is dropped."""
+    """Name each lone future, and a spot far from the first. Drop a wild one that no options bear out."""
     curve = {years: price for years, (price, _) in known_futures(quotes, every_expiry=True).items()}
     if quotes.spot and curve:
         years, price = min(curve.items())
