@@ -32,7 +32,11 @@ if TYPE_CHECKING:
     from fourtwo_core.market.time.calendar import vix_expiry
     from fourtwo_core.models.per_expiry import PerExpiry, Smile
     from fourtwo_core.models.term import TermModel
-    from fourtwo_core.portfolio.positions import Position, risk, scenarios
+    from fourtwo_core.portfolio.explanation import explain
+    from fourtwo_core.portfolio.positions import Position
+    from fourtwo_core.portfolio.reading.rows import read_positions
+    from fourtwo_core.portfolio.risk import book_risk, risk
+    from fourtwo_core.portfolio.scenarios import scenarios
     from fourtwo_core.pricing import black, cir, index, variance, vix
     from fourtwo_core.pricing.transform import transform
     from fourtwo_core.simulation import simulate, simulate_paths, validate
@@ -53,16 +57,19 @@ __all__ = [
     "TermModel",
     "backtest",
     "black",
+    "book_risk",
     "calibrate",
     "cir",
     "compare",
     "curve_table",
     "error_table",
+    "explain",
     "fit_table",
     "index",
     "on_day",
     "read_block",
     "read_history",
+    "read_positions",
     "read_quotes",
     "risk",
     "scenarios",
@@ -91,7 +98,11 @@ _HOMES = {
     ),
     "blocks": ("Block", "read_block", "write_block"),
     "models.term": ("TermModel",),
-    "portfolio.positions": ("Position", "risk", "scenarios"),
+    "portfolio.explanation": ("explain",),
+    "portfolio.positions": ("Position",),
+    "portfolio.reading.rows": ("read_positions",),
+    "portfolio.risk": ("book_risk", "risk"),
+    "portfolio.scenarios": ("scenarios",),
     "market.time.calendar": ("vix_expiry",),
     "market.history": ("read_history",),
     "market.quotes": ("Quotes", "read_quotes"),

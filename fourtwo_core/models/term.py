@@ -31,7 +31,7 @@ _LARGEST_EXTRA = 100.0
 #: Years: under a second. A period with less to run has ended.
 _ENDED = 1e-8
 #: ln of the least factor by which `at_spot` slows the first periods.
-_LOG_CALMEST = -9.0
+_LOG_CALMEST = -40.0
 #: A block's `vix` that is under this share of its lowest is refused: such parameters are not of this market.
 _NEAR_LOWEST = 0.5
 

@@ -1,1 +1,1 @@
-"""A book of positions: its value, its risk and its scenarios."""
+"""A book of positions: its value, its risk, its scenarios and the explanation of a day's gain."""

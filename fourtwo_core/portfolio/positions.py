@@ -1,33 +1,47 @@
-"""The value and risk of a book of VIX futures and options, today and in scenarios."""
+"""One position: a VIX or index future or option, or a variance swap."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import ArrayLike
+from dataclasses import dataclass, field
+from numbers import Real
 
 from fourtwo_core import checks
-from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.interface import Model, constant_only
-from fourtwo_core.pricing import black, vix
-from fourtwo_core.pricing.vix import marking
+from fourtwo_core.portfolio import contracts
 
-__all__ = ["FUTURE_MULTIPLIER", "OPTION_MULTIPLIER", "Position", "Risk", "risk", "scenarios"]
+__all__ = ["Position"]
 
-#: Dollars a point of Cboe's VX future and of its VIX option.
-FUTURE_MULTIPLIER, OPTION_MULTIPLIER = 1000.0, 100.0
+KINDS = ("future", "call", "put", "variance")
+_LONGEST_YEARS = {"vix": checks.MAX_VIX_YEARS, "index": checks.MAX_INDEX_YEARS}
+#: Points. No VIX option is listed above 200, so a higher strike or price is the index's.
+_HIGHEST_VIX_LEVEL = 500.0
+#: Vols of 300% and 500%. Larger ones are in vol points.
+_HIGHEST_SWAP_VOLS = {"strike": 3.0, "realized": 5.0}
+#: Multiples of the strike. A number outside them is a vol.
+_CAPS = (1.0, 20.0)
+_SWAP_TERMS = ("elapsed", "realized", "cap")
+_LISTED_TERMS = ("multiplier", "future", "traded", "settlement")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Position:
-    """`quantity` contracts of a "future", "call" or "put" that expires in `expiry` years.
+    """`quantity` contracts, negative if sold.
 
-    `multiplier` is by default Cboe's. `future` is the future's market price, by default the model's.
-    `traded` is the price that was dealt at.
+    kind: "future", "call", "put", or "variance" for a variance swap.
+    expiry: years from the block's date; negative if it has expired.
+    strike: in points. A future has none.
+    multiplier: dollars a point. By default 100 for an option, 1,000 for a VIX future, 50 for an index future.
+    future: the live price of the expiry's future, which every position of that expiry then follows.
+    traded: the price that was dealt at.
+    underlying: "vix" (the default) or "index".
+    settlement: the underlying's final settlement price. It is used from the expiry on.
+    scale: the contract's points for a point of the index: 0.1 for XSP. All its prices are in its own points.
+    expiry_name: what messages call the expiry.
+
+    A variance swap's `quantity` is its notional, in dollars for a vol point, and its `strike` is a vol as a
+    decimal. If it began `elapsed` years ago, `realized` is the vol since. `cap` is a multiple of the strike.
+
+    >>> Position(kind="future", expiry=0.25, quantity=-20, multiplier=100).size
+    -2000
     """
 
     kind: str
@@ -37,155 +51,97 @@ class Position:
     multiplier: float | None = None
     future: float | None = None
     traded: float | None = None
+    underlying: str | None = None
+    settlement: float | None = None
+    scale: float = 1.0
+    elapsed: float | None = None
+    realized: float | None = None
+    cap: float | None = None
+    expiry_name: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        if self.kind not in ("future", "call", "put"):
-            raise InputError(f"type must be future, call or put; got {self.kind!r:.60}")
+        if self.kind not in KINDS:
+            raise InputError(f"type must be future, call, put or variance; got {self.kind!r:.60}")
+        if self.underlying is None:
+            object.__setattr__(self, "underlying", "index" if self.kind == "variance" else "vix")
+        if self.underlying not in _LONGEST_YEARS:
+            raise InputError(f"underlying must be vix or index; got {self.underlying!r:.60}")
+        if self.kind == "future" and self.strike == 0:
+            object.__setattr__(self, "strike", None)
+        if self.cap == 0:
+            object.__setattr__(self, "cap", None)
         if (self.kind == "future") != (self.strike is None):
-            raise InputError(f"a {self.kind} {'needs a' if self.strike is None else 'has no'} strike")
-        if not math.isfinite(self.quantity):
-            raise InputError(f"quantity must be a finite number; got {self.quantity}")
-        checks.years(self.expiry, checks.MAX_VIX_YEARS)
-        for name in ("strike", "multiplier", "future", "traded"):
-            if (value := getattr(self, name)) is not None:
-                (checks.non_negative if name == "traded" else checks.positive)(name, value)
+            raise InputError(f"a {self._noun} {'needs a' if self.strike is None else 'has no'} strike")
+        self._check_numbers()
+        if self.kind == "variance":
+            self._check_swap()
+        else:
+            self._check_listed()
+
+    @property
+    def market(self) -> str:
+        """ "vix", "index" or "variance"."""
+        return "variance" if self.kind == "variance" else str(self.underlying)
 
     @property
     def point_value(self) -> float:
-        """Money for a point of the price, on one contract."""
-        return self.multiplier or (FUTURE_MULTIPLIER if self.kind == "future" else OPTION_MULTIPLIER)
+        """Dollars for a point of the price, on one contract. A swap's quantity is in dollars already."""
+        if self.kind == "variance":
+            return 1.0
+        return self.multiplier or contracts.multiplier_of(self.market.upper(), self.kind)
 
     @property
     def size(self) -> float:
+        """Dollars for a point of the price, on the whole position."""
         return self.quantity * self.point_value
 
+    @property
+    def _noun(self) -> str:
+        return "variance swap" if self.kind == "variance" else self.kind
 
-class Risk(NamedTuple):
-    """One position. `future` and `price` are in points; a future has no `iv`.
+    def _check_numbers(self) -> None:
+        for name in ("expiry", "quantity", "scale", "strike", *_LISTED_TERMS, *_SWAP_TERMS):
+            value = getattr(self, name)
+            if value is None and name not in ("expiry", "quantity", "scale"):
+                continue
+            if not (isinstance(value, float | Real) and math.isfinite(value)):
+                raise InputError(f"{name} must be a finite number; got {value!r:.60}")
+            if name in ("traded", "elapsed", "realized"):
+                if value < 0:
+                    raise DomainError(f"{name} must not be negative; got {value:.10g}")
+            elif name not in ("expiry", "quantity") and value <= 0:
+                raise DomainError(f"{name} must be positive; got {value:.10g}")
+        if self.expiry > (longest := _LONGEST_YEARS[str(self.underlying)]):
+            raise DomainError(f"expiry must be at most {longest:g} years; got {self.expiry:.10g}")
 
-    `value`, `pnl`, `vega` (a vol point) and `theta` (a day) are money. A future is settled daily, so its
-    value is 0; `pnl` is the gain since `traded`. The deltas count VX futures, and `gamma` their change for
-    a point of the future.
-    """
+    def _check_listed(self) -> None:
+        self._refuse(_SWAP_TERMS)
+        if self.underlying != "vix":
+            return
+        if self.scale != 1:
+            raise InputError("only a contract on the index has a scale")
+        for name in ("strike", "future", "traded", "settlement"):
+            if (level := getattr(self, name) or 0.0) > _HIGHEST_VIX_LEVEL:
+                raise InputError(
+                    f"{name} {level:.10g} is no level of the VIX; for the index, set underlying to index"
+                )
 
-    future: float
-    price: float
-    iv: float | None
-    value: float
-    pnl: float | None
-    delta: float
-    model_delta: float
-    gamma: float
-    vega: float
-    theta: float
+    def _check_swap(self) -> None:
+        self._refuse(_LISTED_TERMS)
+        if self.underlying != "index":
+            raise InputError("a variance swap is on the index, not on the VIX")
+        for name, highest in _HIGHEST_SWAP_VOLS.items():
+            if (vol := getattr(self, name) or 0.0) > highest:
+                raise DomainError(f"a swap's {name} is a vol as a decimal: write 20% as 0.2; got {vol:.10g}")
+        if (self.elapsed or 0.0) > checks.MAX_INDEX_YEARS:
+            raise DomainError(f"elapsed is years, and a date goes under start; got {self.elapsed:.10g}")
+        if self.cap is not None and not _CAPS[0] <= self.cap <= _CAPS[1]:
+            raise DomainError(f"cap is a multiple of the strike, such as 2.5; got {self.cap:.10g}")
+        if self.expiry > 0 and self.elapsed and self.realized is None:
+            raise InputError("a variance swap that has begun needs realized, the vol so far")
+        if self.expiry > 0 and self.realized and not self.elapsed:
+            raise InputError("a variance swap with a realized vol needs its start, or the years elapsed")
 
-
-def risk(model: Model, position: Position, rate: float = 0.0) -> Risk:
-    """The marks and sensitivities of `vix.greeks`, scaled to the position.
-
-    >>> model = FourTwo(v0=0.04, kappa=3.0, theta=0.05, sigma=0.25, a=0.8, b=0.015)
-    >>> risk(model, Position(kind="future", expiry=0.25, quantity=-20, multiplier=100)).delta
-    -2.0
-    """
-    size, future = position.size, _future(model, position)
-    if position.strike is None:
-        # As in an option's theta, the future rolls down the curve only where the model sets it.
-        rolls = position.future is None and model.has_dynamics
-        tomorrow = float(vix.future(model, max(position.expiry - checks.DAY, 0.0))) if rolls else future
-        price, iv, value, unit = future, None, 0.0, [1.0, 1.0, 0.0, 0.0, tomorrow - future]
-    else:
-        greeks = vix.greeks(model, position.strike, position.expiry, position.kind, rate, position.future)
-        price, vol, *unit = map(float, greeks)
-        iv, value = vol or None, size * price
-    delta, model_delta, gamma = (size * each / FUTURE_MULTIPLIER for each in unit[:3])
-    pnl = None if position.traded is None else size * (price - position.traded)
-    return Risk(future, price, iv, value, pnl, delta, model_delta, gamma, size * unit[3], size * unit[4])
-
-
-def scenarios(
-    model: Model,
-    positions: Sequence[Position],
-    moves: ArrayLike,
-    days: ArrayLike,
-    rate: float = 0.0,
-    moved: str | None = None,
-) -> Floats:
-    """The book's gain, a row for each move in VIX points and a column for each number of days from now.
-
-    moved="spot" moves the model's spot VIX, and the futures follow as the model says; a row is NaN where the
-    model cannot reach that VIX. moved="futures" adds the move to every future, and is the default only for
-    per-expiry parameters, which have no spot. What has expired by then is settled at the scenario's level.
-    """
-    moved = moved or ("spot" if model.has_dynamics else "futures")
-    if moved not in ("spot", "futures"):
-        raise InputError(f"moved must be spot or futures; got {moved!r:.60}")
-    if moved == "spot" and not model.has_dynamics:
-        raise DomainError(
-            "per-expiry parameters have no spot VIX to move: move the futures, or fit a surface"
-        )
-    shifts, times = (
-        np.ravel(checks.finite("moves", moves)),
-        np.ravel(checks.non_negative("days", days)) * checks.DAY,
-    )
-    gains = np.zeros((len(shifts), len(times)))
-    if not positions:
-        return gains
-    book = _Book(model, positions, float(checks.rate(rate)))
-    today = book.worth(model, book.future, 0.0)
-    for row, shift in enumerate(shifts.tolist()):
-        try:
-            if moved == "futures":
-                worth = [book.worth(model, book.future + shift, time) for time in times]
-            else:
-                state = _spot_moved(constant_only(model, "a move of the spot VIX"), shift)
-                worth = [book.worth(state, book.futures_under(state, time), time) for time in times]
-            gains[row] = np.array(worth) - today
-        except _OutOfReachError:
-            gains[row] = np.nan
-    return gains
-
-
-class _OutOfReachError(Exception):
-    pass
-
-
-class _Book:
-    """The positions as arrays."""
-
-    def __init__(self, model: Model, positions: Sequence[Position], rate: float) -> None:
-        self.model, self.rate = model, rate
-        self.expiry, self.strike, self.size, self.future = np.array(
-            [(each.expiry, each.strike or 0.0, each.size, _future(model, each)) for each in positions]
-        ).T
-        self.is_call = np.array([each.kind == "call" for each in positions])
-
-    def futures_under(self, state: FourTwo, elapsed: float) -> Floats:
-        """A market price keeps its ratio to the model's future at first, and loses it by expiry."""
-        left = np.maximum(self.expiry - elapsed, 0.0)
-        share = np.divide(left, self.expiry, out=np.ones_like(left), where=self.expiry > 0)
-        return vix.future(state, left) * (self.future / vix.future(self.model, self.expiry)) ** share
-
-    def worth(self, model: Model, future: Floats, elapsed: float) -> float:
-        if (future <= 0).any():
-            raise _OutOfReachError
-        price, option = future.copy(), self.strike > 0
-        if option.any():
-            strike, expiry = self.strike[option], self.expiry[option]
-            found = marking.marks(model, strike, expiry, future[option], elapsed=elapsed)
-            payoff = black.intrinsic(found.future, strike, self.is_call[option]) + found.time_value
-            price[option] = np.exp(-self.rate * np.maximum(expiry - elapsed, 0.0)) * payoff
-        return float(self.size @ price)
-
-
-def _future(model: Model, position: Position) -> float:
-    return position.future or float(vix.future(model, position.expiry))
-
-
-def _spot_moved(model: FourTwo, shift: float) -> FourTwo:
-    level = vix.spot(model) + shift
-    if shift and level <= vix.lowest(model):
-        raise _OutOfReachError
-    try:
-        return vix.with_spot(model, level, vix.branch(model)) if shift else model
-    except DomainError:
-        raise _OutOfReachError from None
+    def _refuse(self, terms: tuple[str, ...]) -> None:
+        if given := [name for name in terms if getattr(self, name) is not None]:
+            raise InputError(f"a {self._noun} has no {given[0]}")

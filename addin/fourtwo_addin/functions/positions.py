@@ -1,46 +1,36 @@
-"""A book of VIX futures and options."""
-
-from __future__ import annotations
+"""A book of positions: its risk, its scenarios, and the explanation of its gain."""
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
-from fourtwo_addin.engine.arguments import PARAMS, RATE, VIX_EXPIRY, Argument
-from fourtwo_addin.engine.broadcast import read_cell
+from fourtwo_addin.engine.arguments import PARAMS, RATE, Argument, number_argument
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
-from fourtwo_addin.inputs.cells import rows_of
-from fourtwo_core.blocks.labels import MAX_LABELLED_CELLS, label_of, unknown_label
-from fourtwo_core.cells import Cell, Rows, number, pass_error, word
-from fourtwo_core.errors import FourTwoError, InputError
-
-if TYPE_CHECKING:
-    from fourtwo_core.portfolio.positions import Position
+from fourtwo_addin.inputs.positions import beta_cells, betas_of, numbers, position_cells
+from fourtwo_core.cells import Rows, word
 
 TOPIC = "Positions"
-COLUMNS = ("expiry", "type", "strike", "quantity", "multiplier", "future", "traded")
-#: Each scenario prices the whole book afresh.
-MAX_SCENARIOS = 1_000
 
-_KINDS = {"future": "future", "f": "future", "call": "call", "c": "call", "put": "put", "p": "put"}
 _OUT_OF_REACH = "#NUM! the model cannot reach this level of the VIX"
+_MOVED = {each: each for each in ("spot", "futures", "beta")}
 
 POSITIONS = Argument(
     name="positions",
     help=(
-        "A table headed expiry, type (future, call or put), strike and quantity. It may have multiplier (by "
-        "default 1,000 for a future and 100 for an option), future (its live price) and traded (the price "
-        "dealt)."
+        "A table headed ticker and quantity, or expiry, type (future, call, put or variance), strike and "
+        "quantity. It may have underlying (vix or index), multiplier, future (a live price), traded (the "
+        "price dealt), settlement, and columns of your own."
     ),
     is_range=True,
-    read=lambda value, name: rows_of(value, name, MAX_LABELLED_CELLS),
+    read=position_cells,
 )
-
-
-def _numbers(value: object, name: str) -> list[float | None]:
-    cells = (cell for row in rows_of(value, name, MAX_SCENARIOS) for cell in row)
-    return [None if cell is None else number(cell, name) for cell in cells]
+BETAS = Argument(
+    name="betas",
+    help="Two columns, expiry and beta: a future's move for a point of the VIX. By default a typical curve.",
+    optional=True,
+    is_range=True,
+    read=beta_cells,
+)
 
 
 @worksheet(
@@ -48,19 +38,21 @@ def _numbers(value: object, name: str) -> list[float | None]:
     PARAMS,
     POSITIONS,
     RATE,
+    BETAS,
     help=(
-        "A row for each position: its marks, value, pnl and risk. Deltas and gamma count VX futures; vega "
-        "(a vol point) and theta (a day) are money. One bad row fails all, so that no total is short."
+        "A row for each position: its marks, value, pnl and risk. Deltas and gammas count VX or E-mini "
+        "futures; vega (a vol point) and theta (a day) are money. One bad row fails all, so no sum is short."
     ),
     layout="table",
 )
-def positions(block: Block, rows: Rows, rate: float) -> Iterable[Iterable[object]]:
-    from fourtwo_core.portfolio.positions import Risk, risk
+def positions(block: Block, rows: Rows, rate: float, betas: Rows | None) -> Iterable[Iterable[object]]:
+    from fourtwo_core.portfolio.reading.rows import positions_in_cells
+    from fourtwo_core.portfolio.risk import Risk, book_risk
 
+    book = positions_in_cells(rows, block.date)
     table: list[tuple[object, ...]] = [("days", "multiplier", *Risk._fields)]
-    for position in _read(rows, block):
-        terms = (365 * position.expiry, position.point_value) if position else ()
-        table.append((*terms, *risk(block.model, position, rate)) if position else ())
+    for position, risk in zip(book, book_risk(block, book, rate, betas_of(betas, block.date)), strict=True):
+        table.append((365 * position.expiry, position.point_value, *risk) if position and risk else ())
     return table
 
 
@@ -69,21 +61,35 @@ def positions(block: Block, rows: Rows, rate: float) -> Iterable[Iterable[object
     PARAMS,
     POSITIONS,
     Argument(
-        name="moves", help="Moves of the VIX, in points.", is_range=True, read=_numbers, may_be_blank=True
+        name="moves", help="Moves of the VIX, in points.", is_range=True, read=numbers, may_be_blank=True
     ),
-    Argument(name="days", help="Calendar days from now.", is_range=True, read=_numbers, may_be_blank=True),
+    Argument(name="days", help="Calendar days from now.", is_range=True, read=numbers, may_be_blank=True),
     Argument(
         name="moved",
         help=(
-            "spot: the futures follow the spot VIX as the model says. futures: each future moves by as "
-            "much. By default spot, but futures for a per-expiry block."
+            "beta: each future moves by its beta. spot: the futures follow as the model says. futures: each "
+            "moves by as much. By default beta for a term block or with betas, futures for a per-expiry "
+            "block, else spot."
         ),
         optional=True,
-        read=lambda cell, name, _: word(cell, name, {"spot": "spot", "futures": "futures"}),
+        read=lambda cell, name, _: word(cell, name, _MOVED),
     ),
     RATE,
-    help="The positions' gain in money: a row for each move of the VIX, a column for each number of days. "
-    "What has expired by then is settled at the scenario's level.",
+    Argument(
+        name="vol",
+        help="Is added to every implied vol: 0.1 is 10 vol points. One for all columns, or one for each.",
+        optional=True,
+        is_range=True,
+        read=numbers,
+    ),
+    BETAS,
+    number_argument(
+        "index_move",
+        "The index's relative move for each point of the VIX. By default -0.01, a fall of 1%.",
+        optional=True,
+    ),
+    help="The positions' gain in money: a row for each move of the VIX, a column for each number of days or "
+    "shift of vol. What has expired by then is settled at the scenario's level.",
     layout="table",
 )
 def scenarios(
@@ -93,55 +99,58 @@ def scenarios(
     days: list[float | None] | None,
     moved: str | None,
     rate: float,
+    vols: list[float | None] | None,
+    betas: Rows | None,
+    index_move: float | None,
 ) -> Iterable[Iterable[object]]:
-    from fourtwo_core.portfolio.positions import scenarios
+    from fourtwo_core.portfolio.reading.rows import positions_in_cells
+    from fourtwo_core.portfolio.scenarios import scenarios
 
     # A lone 0 arrives as an omitted range.
     moves, days = moves or [0.0], days or [0.0]
-    if (count := len(moves) * len(days)) > MAX_SCENARIOS:
-        raise InputError(f"moves and days make {count:,} scenarios, and the limit is {MAX_SCENARIOS:,}")
-    book = [position for position in _read(rows, block) if position]
-    gains = scenarios(block.model, book, [x or 0.0 for x in moves], [x or 0.0 for x in days], rate, moved)
+    vols = vols if vols and any(vol is not None for vol in vols) else [0.0]
+    gains = scenarios(
+        block,
+        positions_in_cells(rows, block.date),
+        moves=_zero_for_blank(moves),
+        days=_zero_for_blank(days),
+        rate=rate,
+        moved=moved,
+        vol=_zero_for_blank(vols),
+        betas=betas_of(betas, block.date),
+        index_move=index_move,
+    )
+    # One number of days, or one vol, holds for all columns.
+    columns = [(days[at % len(days)], vols[at % len(vols)]) for at in range(gains.shape[1])]
     return [
         [
-            None if move is None or day is None else _OUT_OF_REACH if math.isnan(gain) else gain
-            for day, gain in zip(days, row, strict=True)
+            None if None in (move, *column) else _OUT_OF_REACH if math.isnan(gain) else gain
+            for column, gain in zip(columns, row, strict=True)
         ]
         for move, row in zip(moves, gains.tolist(), strict=True)
     ]
 
 
-def _read(rows: Rows, block: Block) -> list[Position | None]:
-    """A position for each row below the header, or None for a blank row."""
-    labels: list[str | None] = []
-    for column, cell in enumerate(rows[0]):
-        pass_error(cell, "positions")
-        label = label_of(cell) if isinstance(cell, str) else None
-        if label not in COLUMNS and any(row[column] is not None for row in rows):
-            raise unknown_label(cell, "the first row of positions", COLUMNS)
-        if label and label in labels:
-            raise InputError(f"positions has {label} twice")
-        labels.append(label)
-    found: list[Position | None] = []
-    for at, row in enumerate(rows[1:], 1):
-        cells: dict[str, Cell] = {
-            label: cell for label, cell in zip(labels, row, strict=True) if label and cell is not None
-        }
-        try:
-            found.append(_position(cells, block) if cells else None)
-        except FourTwoError as error:
-            raise type(error)(f"{error} (position {at})") from None
-    return found
+@worksheet(
+    TOPIC,
+    PARAMS.but(name="params_before", help="The earlier parameter block, such as yesterday's, with its date."),
+    PARAMS.but(name="params_now", help="The later block. Expiries count from its date."),
+    POSITIONS,
+    help=(
+        "A row for each position: its gain in money from one block to the other, split into delta, gamma, "
+        "vega, theta and the rest. A live future is today's price."
+    ),
+    layout="table",
+)
+def explain(before: Block, now: Block, rows: Rows) -> Iterable[Iterable[object]]:
+    from fourtwo_core.portfolio.explanation import Explained, explain
+    from fourtwo_core.portfolio.reading.rows import positions_in_cells
+
+    return [
+        Explained._fields,
+        *(row or () for row in explain(before, now, positions_in_cells(rows, now.date))),
+    ]
 
 
-def _position(cells: dict[str, Cell], block: Block) -> Position:
-    from fourtwo_core.portfolio.positions import Position
-
-    if missing := [label for label in ("expiry", "type", "quantity") if label not in cells]:
-        raise InputError(f"there is no {' or '.join(missing)}")
-    kind, expiry = word(cells.pop("type"), "type", _KINDS), cells.pop("expiry")
-    # A future with a price of its own needs no fitted smile.
-    if kind == "future" and "future" in cells:
-        block = Block(next(iter(block.model.parts())), block.date)
-    numbers = {label: number(cell, label) for label, cell in cells.items()}
-    return Position(kind=kind, expiry=read_cell(VIX_EXPIRY, expiry, block), **numbers)
+def _zero_for_blank(values: list[float | None]) -> list[float]:
+    return [value or 0.0 for value in values]

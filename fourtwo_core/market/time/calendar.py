@@ -16,7 +16,8 @@ _DAY = dt.timedelta(days=1)
 _VIX_HORIZON = dt.timedelta(days=30)
 
 _CODE = re.compile(
-    r"(?:[/@^]?(?:VXM|VIX|VX|UX|VI)(?P<week>\d\d)?[ /_-]?)?(?P<letter>[FGHJKMNQUVXZ]) ?(?P<year>\d{4}|\d\d?)"
+    r"(?:[/@^]?(?P<root>VXM|VIX|VX|UX|VI)(?P<week>\d\d)?[ /_-]?)?"
+    r"(?P<letter>[FGHJKMNQUVXZ]) ?(?P<year>\d{4}|\d\d?)"
     r"(?: INDEX|\.CBF| \([A-Z]{3} '\d\d\))?"
 )
 _CFE_NAME = re.compile(r"(?P<letter>[FGHJKMNQUVXZ]) ?\((?P<month>[A-Z]{3,9}) ?(?P<year>\d{4}|\d\d)\)")
@@ -133,6 +134,18 @@ def contract_expiry(code: str, date: dt.date | None, underlying: str = "vix") ->
     if week is not None:
         return _weekly(year, month, int(week), text)
     return vix_settlement(year, month) if underlying == "vix" else index_expiry(year, month)
+
+
+def contract_root(code: str) -> str | None:
+    """The root of a VIX future's code: "" if it has none, and None if `code` is no such code.
+
+    >>> [contract_root(code) for code in ("VXMU23", "VXM23", "U (Sep 23)", "30d")]
+    ['VXM', 'VX', '', None]
+    """
+    text = " ".join(code[:60].upper().split())
+    if match := _CODE.fullmatch(text):
+        return match["root"] or ""
+    return "" if _CFE_NAME.fullmatch(text) else None
 
 
 def _full_year(digits: str, code: str, date: dt.date | None) -> int:

@@ -144,19 +144,30 @@ def mark(
     seasoned = past_years > 0
     share_left = np.where(seasoned, years / np.where(seasoned, years + past_years, 1.0), 1.0)
     locked_in = (1 - share_left) * past_vol**2
-    to_come = _mean(dynamics, years)
-    expected = np.array(locked_in + share_left * to_come)
-
     ceiling = np.where(multiple > 0, (multiple * vol_strike) ** 2, np.inf)
+    expected = capped_mean(dynamics, years, locked_in, share_left, ceiling)
+    return checks.result(np.asarray(np.exp(-rates * years) * swap_payoff(expected, vol_strike, vega) + 0.0))
+
+
+def capped_mean(
+    dynamics: Dynamics, years: Floats, locked_in: Floats, weight: Floats, ceiling: Floats
+) -> Floats:
+    """E[min(locked_in + weight × RV/T, ceiling)], for arrays of one shape that are already checked."""
+    to_come = _mean(dynamics, years)
+    expected = np.array(locked_in + weight * to_come)
     # The cap is a short call on the variance to come, unless it is passed already or no time is left.
-    open_cap = (multiple > 0) & (locked_in < ceiling) & (share_left > _LEAST_SHARE)
+    open_cap = np.isfinite(ceiling) & (locked_in < ceiling) & (weight > _LEAST_SHARE)
     if open_cap.any():
-        share, mean = share_left[open_cap], to_come[open_cap]
+        share, mean = weight[open_cap], to_come[open_cap]
         level = (ceiling - locked_in)[open_cap] / share
         time_value = _time_values(dynamics, level, years[open_cap], mean, _ACCURACY / share)
         expected[open_cap] -= share * (np.maximum(mean - level, 0.0) + time_value)
-    payoff = vega * 100 / (2 * vol_strike) * (np.minimum(expected, ceiling) - vol_strike**2)
-    return checks.result(np.asarray(np.exp(-rates * years) * payoff + 0.0))
+    return np.minimum(expected, ceiling)
+
+
+def swap_payoff(variance: Floats, strike: Floats, notional: Floats) -> Floats:
+    """What a swap pays if it settles at `variance`. The other arguments are those of `mark`, unchecked."""
+    return notional * 100 / (2 * strike) * (variance - strike**2)
 
 
 def _vol(name: str, value: ArrayLike, lowest: float, highest: float) -> Floats:

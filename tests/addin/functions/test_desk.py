@@ -1,4 +1,4 @@
-"""POSITIONS, SCENARIOS, CURVE, SMILE, HISTORY and VALIDATE, through the door."""
+"""CURVE, SMILE, HISTORY and VALIDATE, through the door."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,6 @@ from tests.addin.sheet import MODEL, assert_fails, block, records
 
 BLOCK = block(date="2014-03-13", rate=0.05)
 APRIL, YEARS = 41745.0, 34 / 365
-HEADER = ["Expiry", "Type", "Strike", "Quantity"]
 STRIKES = (22.0, 23.0, 24.0, 25.0, 26.0)
 
 
@@ -20,51 +19,6 @@ def chain(kinds=("call", "put"), future=24.0, vols=(0.5, 0.6)):
         prices = black.price(future, np.array(STRIKES)[:, None], YEARS, vols, kind, 0.05).tolist()
         rows += [[APRIL, strike, kind, *pair, future] for strike, pair in zip(STRIKES, prices, strict=True)]
     return rows
-
-
-def test_positions_keep_their_rows_and_one_expiry_spelled_two_ways_has_one_count_of_days():
-    book = [HEADER, ["J14", "C", 24.0, 3.0], [None] * 4, [APRIL, "future", None, "-1"]]
-    option, blank, future = records(call("POSITIONS", BLOCK, book))
-    assert set(blank.values()) == {""}
-    assert option["days"] == future["days"] == pytest.approx(34)
-    assert (option["multiplier"], future["multiplier"]) == (100, 1000)
-    assert option["value"] == pytest.approx(300 * vix.call(MODEL, 24.0, YEARS, 0.05))
-
-
-@pytest.mark.parametrize(
-    ("rows", "code", "words"),
-    [
-        (
-            [HEADER, ["J14", "call", 24.0, 1.0], ["J14", "put", 24.0, None]],
-            "#VALUE!",
-            "no quantity (position 2)",
-        ),
-        ([HEADER, ["G14", "call", 24.0, 1.0]], "#NUM!", "has expired"),
-        ([HEADER, ["J14", "call", "#REF!", 1.0]], "#REF!", "(position 1)"),
-        ([[*HEADER, "multipler"], ["J14", "call", 24.0, 1.0, 10.0]], "#VALUE!", "did you mean multiplier"),
-        ([["J14", "call", 24.0, 1.0]], "#VALUE!", "first row of positions"),
-    ],
-)
-def test_one_bad_position_fails_the_whole_book(rows, code, words):
-    assert_fails(call("POSITIONS", BLOCK, rows), code, words)
-    assert_fails(call("SCENARIOS", BLOCK, rows, 1.0, 0.0), code, words)
-
-
-def test_a_per_expiry_block_takes_an_unfitted_future_only_with_its_price():
-    smiles = block(date="2014-03-13", expiry=APRIL, future=24.0)
-    book = [[*HEADER, "future"], ["K14", "future", None, 2.0, 25.0]]
-    assert call("SCENARIOS", smiles, book, 1.5, 7.0) == [[pytest.approx(3000)]]
-    book[1][-1] = None
-    assert_fails(call("POSITIONS", smiles, book), "#N/A", "K14 was not fitted")
-
-
-def test_scenarios_leave_blanks_blank_and_fail_only_the_row_out_of_reach():
-    book = [HEADER, ["J14", "future", None, 1.0]]
-    low, blank, high = call("SCENARIOS", BLOCK, book, [[-20.0], [None], [1.0]], [[0.0, None]])
-    assert_fails(low[0], "#NUM!", "cannot reach")
-    assert blank == ["", ""]
-    assert 0 < high[0] < 1000
-    assert_fails(call("SCENARIOS", BLOCK, book, [[1.0]] * 40, [[1.0] * 40]), "#VALUE!", "limit is 1,000")
 
 
 @pytest.mark.parametrize("kinds", [("call", "put"), ("call",)])

@@ -25,7 +25,7 @@ SHEET = {"A1": BLOCK, "D1": QUOTES, "A12": POSITIONS, "A16": HISTORY}
 _SETTINGS = "vix=23; kappa=3; theta=0.05; sigma=0.3; lambda=0"
 #: An argument for each name in the registry, as a formula spells it and as `call` takes it.
 _ARGUMENTS = {
-    "params": ("A1:B9", BLOCK),
+    **dict.fromkeys(("params", "params_before", "params_now"), ("A1:B9", BLOCK)),
     "quotes": ("D1:I4", QUOTES),
     "positions": ("A12:D13", POSITIONS),
     "history": ("A16:B18", HISTORY),

@@ -1,6 +1,5 @@
 """The desk's positions, their risk by expiry, and the scenario grid."""
 
-from fourtwo_addin.functions.positions import COLUMNS
 from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market
 from fourtwo_addin.sheets.parts.formulas import lookup
 from fourtwo_addin.sheets.parts.printing import print_filled
@@ -11,6 +10,7 @@ from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
 from fourtwo_addin.sheets.writer.sheet import Sheet
 
 _ROOM, _EXPIRIES = 150, 20
+COLUMNS = ("expiry", "type", "strike", "quantity", "multiplier", "future", "traded")
 _INPUTS = ("expiry", "right", "price", "count", "count", "mark", "mark")
 #: The columns of FOURTWO_POSITIONS, with their styles. From `value` on they add up.
 _RESULTS = {

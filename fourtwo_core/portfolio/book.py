@@ -1,0 +1,90 @@
+"""A book of positions, sorted into its markets."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from fourtwo_core import checks
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.errors import InputError
+from fourtwo_core.models.interface import Model, checked
+from fourtwo_core.portfolio import limits
+from fourtwo_core.portfolio.markets.base import Marked, Market
+from fourtwo_core.portfolio.markets.expired import ExpiredMarket
+from fourtwo_core.portfolio.markets.index import IndexMarket
+from fourtwo_core.portfolio.markets.variance import VarianceMarket
+from fourtwo_core.portfolio.markets.vix import VixMarket
+from fourtwo_core.portfolio.positions import Position
+
+_MARKETS: dict[str, type[Market]] = {"vix": VixMarket, "index": IndexMarket, "variance": VarianceMarket}
+
+
+class Book:
+    """None among the positions is a blank row: it counts only in the numbers by which messages name rows."""
+
+    def __init__(
+        self, model: Model | Block, positions: Iterable[Position | None], rate: float | None = None
+    ) -> None:
+        self.block = as_block(model)
+        self.rate = float(checks.rate((self.block.rate or 0.0) if rate is None else rate))
+        self.positions = checked_positions(positions)
+        held = [each for each in self.positions if each]
+        limits.check_expiries(len({_law_of(each) for each in held if each.expiry >= 0}))
+        vix_settles_today = any(
+            each.market == "vix" and each.settlement and each.expiry == 0 for each in held
+        )
+        groups: dict[tuple[str, bool], dict[int, Position]] = defaultdict(dict)
+        for row, position in enumerate(self.positions):
+            if position:
+                groups[position.market, _has_expired(position, vix_settles_today)][row] = position
+        self.markets = [
+            (ExpiredMarket if has_expired else _MARKETS[market])(
+                self.block, self.rate, [*own], [*own.values()]
+            )
+            for (market, has_expired), own in groups.items()
+        ]
+
+    def marks(self) -> Marked:
+        """Of every row."""
+        found = np.full((len(Marked._fields), len(self.positions)), np.nan)
+        for market in self.markets:
+            found[:, market.rows] = market.marks()
+        return Marked(*found)
+
+    def statuses(self, marked: Marked) -> list[str]:
+        """Each row's: "live", "settled", or "expired" if it waits for its settlement price."""
+        found = np.full(len(self.positions), "live", dtype=object)
+        for market in self.markets:
+            if isinstance(market, ExpiredMarket):
+                found[market.rows] = np.where(np.isnan(marked.worth[market.rows]), "expired", "settled")
+        return list(map(str, found))
+
+
+def as_block(model: Model | Block) -> Block:
+    """A block as it is, or a bare model as a block with no date, rate or market VIX."""
+    return model if isinstance(model, Block) else Block(checked(model))
+
+
+def checked_positions(positions: Iterable[Position | None]) -> list[Position | None]:
+    found = list(positions) if isinstance(positions, Iterable) else [positions]
+    limits.check_count(len(found))
+    if strays := [each for each in found if not isinstance(each, Position | None)]:
+        raise InputError(
+            f"positions must be a list of Position, as read_positions gives; got {strays[0]!r:.60}"
+        )
+    return found
+
+
+def _law_of(position: Position) -> tuple[object, ...]:
+    """What positions that are priced from one law have in common."""
+    return (position,) if position.cap else (position.market, position.expiry)
+
+
+def _has_expired(position: Position, vix_settles_today: bool) -> bool:
+    """On its last day a position is priced at the spot, until a settlement is given."""
+    if position.expiry != 0:
+        return position.expiry < 0
+    if position.market == "vix":
+        return vix_settles_today
+    return position.market == "variance" or position.settlement is not None

@@ -1,0 +1,1 @@
+"""The positions of one market, priced together: the VIX, the index, and realized variance."""

@@ -1,0 +1,122 @@
+"""Live futures and options on the index. A future is priced as the forward."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fourtwo_core import checks
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.checks import Floats
+from fourtwo_core.errors import InputError, NotAvailableError
+from fourtwo_core.models.interface import Model
+from fourtwo_core.portfolio.contracts import E_MINI_MULTIPLIER, VX_MULTIPLIER
+from fourtwo_core.portfolio.markets.base import Marked, Market, at_shifted_vols
+from fourtwo_core.portfolio.outlook import Day, Outlook
+from fourtwo_core.portfolio.positions import Position
+from fourtwo_core.pricing import black, index
+
+#: Strikes are listed up to about three times the index. Past this, a row is in another contract's points.
+_HIGHEST_MONEYNESS = 5.0
+#: Likewise for a live future, as a factor either way from the fitted forward.
+_FARTHEST_LIVE = 2.0
+#: `index_gamma` is for this relative move of the index.
+GAMMA_MOVE = 0.01
+
+
+class IndexMarket(Market):
+    """Levels are held in the index's points, whatever each contract's own are."""
+
+    def __init__(self, block: Block, rate: float, rows: Sequence[int], positions: Sequence[Position]) -> None:
+        super().__init__(block, rate, rows, positions)
+        self.strike, self.size = self.strike / self.scale, self.size * self.scale
+        if self.is_option.any():
+            with self.blaming(int(self.is_option.argmax())):
+                index.martingale(self.model)
+        live = self.shared(self.column("future") / self.scale, "future")
+        forwards = self.model.forwards
+        fitted = live if forwards is None else forwards.at(self.expiry)
+        self.forward = np.where(np.isnan(live), fitted, live)
+        if np.isnan(self.forward).any():
+            with self.blaming(int(np.isnan(self.forward).argmax())):
+                raise NotAvailableError(
+                    "the block has no index forwards: fit it to index quotes, or give this expiry's forward "
+                    "under future"
+                )
+        self._check_levels("future", live, fitted, np.abs(np.log(live / fitted)) > np.log(_FARTHEST_LIVE))
+        self._check_levels("strike", self.strike, fitted, self.strike > _HIGHEST_MONEYNESS * fitted)
+
+    @property
+    def law_count(self) -> int:
+        return len(np.unique(self.expiry[self.is_option]))
+
+    def marks(self) -> Marked:
+        price, vols = (
+            self._prices(self.model, self.forward, Day(np.zeros(1))),
+            np.full(len(self.rows), np.nan),
+        )
+        if (option := self.is_option).any():
+            vols[option] = index.vols_or_nan(
+                self.model, self.forward[option], self.strike[option], self.expiry[option]
+            )
+        return Marked(self.forward * self.scale, price * self.scale, vols, self.size * price)
+
+    def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
+        delta, (gamma, vega, in_vix) = np.ones(len(self.rows)), np.zeros((3, len(self.rows)))
+        today = self.forward.copy()
+        if (option := self.is_option).any():
+            forward, strike, expiry = self.forward[option], self.strike[option], self.expiry[option]
+            kinds = np.where(self.is_call[option], "call", "put")
+            # With the yield equal to the rate, the spot is the forward.
+            greeks = index.greeks(self.model, forward, strike, expiry, kinds, self.rate, self.rate)
+            today[option], delta[option], gamma[option] = greeks.price, greeks.delta, greeks.gamma
+            in_vix[option] = greeks.vix_delta
+            vega[option] = black.greeks(
+                forward, strike, expiry, np.nan_to_num(greeks.iv), kinds, self.rate
+            ).vega
+        later = self.model.later(checks.DAY) if option.any() else self.model
+        tomorrow = self._prices(later, self._rolled(checks.DAY), Day(np.zeros(1), checks.DAY))
+        return {
+            "vega": self.size * vega,
+            "theta": self.size * (tomorrow - today),
+            "beta_delta": self.size * in_vix / VX_MULTIPLIER,
+            "index_delta": self.size * delta / E_MINI_MULTIPLIER,
+            "index_gamma": self.size * gamma * GAMMA_MOVE * self.forward / E_MINI_MULTIPLIER,
+        }
+
+    def worth(self, outlook: Outlook, day: Day) -> Floats:
+        worth, forward = np.full(len(day.moves), np.nan), self._rolled(day.elapsed)
+        for at, (move, factor) in enumerate(
+            zip(day.moves.tolist(), outlook.index_factor(day.moves), strict=True)
+        ):
+            if state := outlook.state(move, day.elapsed) if self.is_option.any() else self.model:
+                worth[at] = self._prices(state, factor * forward, day) @ self.size
+        return worth
+
+    def _rolled(self, elapsed: float) -> Floats:
+        """The forwards some time on, with the index unchanged: they lose the carry of those days."""
+        if (forwards := self.model.forwards) is None:
+            return self.forward
+        return self.forward * forwards.spot / forwards.at(np.minimum(elapsed, self.expiry))
+
+    def _prices(self, state: Model, forward: Floats, day: Day) -> Floats:
+        price, option = forward.copy(), self.is_option
+        if not option.any():
+            return price
+        forward, strike, left = forward[option], self.strike[option], self.left(day.elapsed)[option]
+        time_value = index.price(state, forward, strike, left, np.where(strike >= forward, "c", "p"))
+        if day.vol:
+            vols = black.vol_of_time_value(time_value, forward, strike, left)
+            time_value = at_shifted_vols(vols, day.vol, forward, strike, left)
+        payoff = black.intrinsic(forward, strike, self.is_call[option])
+        price[option] = np.exp(-self.rate * left) * (payoff + time_value)
+        return price
+
+    def _check_levels(self, name: str, levels: Floats, forward: Floats, is_far: np.ndarray) -> None:
+        if not is_far.any():
+            return
+        at = int(is_far.argmax())
+        with self.blaming(at):
+            raise InputError(
+                f"{name} {levels[at] * self.scale[at]:.10g} is too far from the forward, "
+                f"{forward[at] * self.scale[at]:.6g}: the row and the block are not of the same index"
+            )

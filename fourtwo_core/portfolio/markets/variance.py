@@ -1,0 +1,128 @@
+"""Live variance swaps on the index.
+
+A shift of vol scales the variance to come, path by path, so that its fair vol rises by the shift. In theta
+and in scenarios the index moves once, by the scenario's move, and realizes nothing else: just as options see
+it.
+"""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from fourtwo_core import checks
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.checks import Bools, Floats
+from fourtwo_core.models import vix_spot
+from fourtwo_core.models.interface import Model
+from fourtwo_core.portfolio.contracts import E_MINI_MULTIPLIER, VX_MULTIPLIER
+from fourtwo_core.portfolio.markets.base import Marked, Market
+from fourtwo_core.portfolio.markets.index import GAMMA_MOVE
+from fourtwo_core.portfolio.outlook import Day, Outlook
+from fourtwo_core.portfolio.positions import Position
+from fourtwo_core.pricing import variance
+
+_PURPOSE = "a variance swap"
+#: The step in vol for vega, and the relative step in v0: far above a cap's error of 1e-7.
+_VOL_STEP, _STATE_STEP = 0.005, 0.01
+#: A cap takes about as long to price as this many expiries of options.
+_LAWS_OF_A_CAP = 3
+
+
+class VarianceMarket(Market):
+    def __init__(self, block: Block, rate: float, rows: Sequence[int], positions: Sequence[Position]) -> None:
+        super().__init__(block, rate, rows, positions)
+        with self.blaming(0):
+            self.model.dynamics(_PURPOSE)
+        elapsed = np.nan_to_num(self.column("elapsed"))
+        self.life = elapsed + self.expiry
+        #: The sum of the squared returns so far.
+        self.accrued = np.nan_to_num(self.column("realized")) ** 2 * elapsed
+        self.ceiling = (np.nan_to_num(self.column("cap"), nan=np.inf) * self.strike) ** 2
+        self.fair_vol = np.sqrt(variance.swap(self.model, self.expiry))
+
+    @property
+    def law_count(self) -> int:
+        return _LAWS_OF_A_CAP * int(np.isfinite(self.ceiling).sum())
+
+    def marks(self) -> Marked:
+        expected = self._expected(self.model)
+        return Marked(
+            np.full(len(self.rows), np.nan), np.sqrt(expected), self.fair_vol, self._values(expected)
+        )
+
+    def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
+        today = self._values(self._expected(self.model))
+        tomorrow = self._values(self._expected(self.model.later(checks.DAY), checks.DAY), checks.DAY)
+        found = {
+            "vega": self._vega(),
+            "theta": tomorrow - today,
+            "beta_delta": self._in_vix() / VX_MULTIPLIER,
+        }
+        found["index_delta"] = np.zeros(len(self.rows))
+        if forwards := self.model.forwards:
+            # A move gains half of gamma times its square.
+            gain = self._values(self._expected(self.model, index_return=GAMMA_MOVE)) - today
+            found["index_gamma"] = 2 * gain / (GAMMA_MOVE * forwards.spot * E_MINI_MULTIPLIER)
+        return found
+
+    def worth(self, outlook: Outlook, day: Day) -> Floats:
+        worth, returns = np.full(len(day.moves), np.nan), np.log(outlook.index_factor(day.moves))
+        for at, move in enumerate(day.moves.tolist()):
+            if state := outlook.state(move, day.elapsed):
+                vol = np.sqrt(variance.swap(state, self.left(day.elapsed))) + day.vol if day.vol else None
+                expected = self._expected(state, day.elapsed, returns[at], vol)
+                worth[at] = self._values(expected, day.elapsed).sum()
+        return worth
+
+    def parts(self, elapsed: float, index_return: float, fair_vol: Floats, has_begun: Bools) -> Floats:
+        """The delta, gamma, vega and theta of `explain`, from this block to one with that `fair_vol`."""
+        today = self._values(self._expected(self.model))
+        moved = self._values(self._expected(self.model, index_return=index_return))
+        aged = self._values(self._expected(self.model, elapsed, vol=self.fair_vol), elapsed)
+        vega = self._vega() * 100 * np.nan_to_num(fair_vol - self.fair_vol)
+        return np.array([np.zeros_like(vega), has_begun * (moved - today), vega, has_begun * (aged - today)])
+
+    def _expected(
+        self, state: Model, elapsed: float = 0.0, index_return: float = 0.0, vol: Floats | None = None
+    ) -> Floats:
+        """The variance at which each is expected to settle. `vol` replaces the state's fair vol."""
+        left = self.left(elapsed)
+        weight = left / self.life
+        if vol is not None:
+            own = variance.swap(state, left)
+            weight *= np.divide(np.maximum(vol, 0.0) ** 2, own, out=np.ones_like(own), where=own > 0)
+        locked_in = (self.accrued + index_return**2) / self.life
+        return variance.capped_mean(state.dynamics(_PURPOSE), left, locked_in, weight, self.ceiling)
+
+    def _values(self, expected: Floats, elapsed: float = 0.0) -> Floats:
+        return np.exp(-self.rate * self.left(elapsed)) * variance.swap_payoff(
+            expected, self.strike, self.size
+        )
+
+    def _vega(self) -> Floats:
+        lower, higher = (
+            self._expected(self.model, vol=self.fair_vol + step) for step in (-_VOL_STEP, _VOL_STEP)
+        )
+        return (self._values(higher) - self._values(lower)) / (200 * _VOL_STEP)
+
+    def _in_vix(self) -> Floats:
+        """Dollars for a point of the spot VIX, moved through v0."""
+        base = self.model.dynamics(_PURPOSE).base
+        step = _STATE_STEP * (base.v0 or base.theta)
+        lower, higher = self.model.with_state(max(base.v0 - step, 0.0)), self.model.with_state(base.v0 + step)
+        gain = self._values(self._expected(higher)) - self._values(self._expected(lower))
+        return gain / (vix_spot.spot(higher) - vix_spot.spot(lower))
+
+
+def earlier_swap(swap: Position, expiry: float, index_return: float) -> Position:
+    """The swap when it had `expiry` years to run. It is taken to have realized one return since."""
+    if expiry <= 0 or not swap.elapsed:
+        return dataclasses.replace(swap, expiry=expiry)
+    # Variance is counted from close to close, so in whole days.
+    elapsed = swap.elapsed - round((expiry - swap.expiry) / checks.DAY) * checks.DAY
+    if elapsed < checks.DAY / 2 or swap.realized is None:
+        return dataclasses.replace(swap, expiry=expiry, elapsed=None, realized=None)
+    accrued = swap.realized**2 * (swap.elapsed + min(swap.expiry, 0.0))
+    realized = float(np.sqrt(max(accrued - index_return**2, 0.0) / elapsed))
+    return dataclasses.replace(swap, expiry=expiry, elapsed=elapsed, realized=realized)

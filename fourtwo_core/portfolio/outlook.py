@@ -1,0 +1,131 @@
+"""What a scenario assumes: how the futures and the index follow the VIX, and the model's state then."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fourtwo_core import checks
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.checks import Bools, Floats
+from fourtwo_core.errors import DomainError, InputError
+from fourtwo_core.models import betas as default_betas
+from fourtwo_core.models import vix_spot
+from fourtwo_core.models.interface import Model
+
+#: Pairs of years to expiry and the beta there.
+Betas: TypeAlias = Mapping[float, float] | Iterable[tuple[float, float]]
+
+MOVED = ("spot", "futures", "beta")
+#: The index's relative move for a point of the VIX. It is a round number, and is not fitted.
+DEFAULT_INDEX_MOVE = -0.01
+#: More than 10% for a point is a percentage.
+_LARGEST_INDEX_MOVE = 0.1
+_LARGEST_BETA = 2.0
+#: The model's spot may lie under the market's. It falls no further than this share of the market's level.
+_LEAST_SHARE_OF_LEVEL = 0.5
+
+
+class Day(NamedTuple):
+    """Moves of the VIX, in points, that share a day, `elapsed` years from now, and a shift of all vols."""
+
+    moves: Floats
+    elapsed: float = 0.0
+    vol: float = 0.0
+
+
+class BetaCurve:
+    """A future's move for a point of the spot VIX, by its years to run.
+
+    Given betas are joined by straight lines, from 1 at expiry. Past the last they fade as the default's do.
+
+    >>> BetaCurve({0.1: 0.6, 0.3: 0.4}).at([0.0, 0.05, 0.2]).round(2).tolist()
+    [1.0, 0.8, 0.5]
+    """
+
+    def __init__(self, given: Betas | None = None) -> None:
+        pairs = [] if given is None else list(given.items() if isinstance(given, Mapping) else given)
+        table = checks.finite("betas", pairs)
+        if pairs and table.shape[1:] != (2,):
+            raise InputError("betas must be pairs of an expiry and a beta")
+        years, values = np.unique(table.reshape(-1, 2), axis=0).T
+        checks.years(years, checks.MAX_VIX_YEARS, "an expiry of betas")
+        rule = f"a beta must be from 0 to {_LARGEST_BETA:g}, such as 0.6"
+        checks.require((values >= 0) & (values <= _LARGEST_BETA), values, rule)
+        if (repeated := np.diff(years) == 0).any():
+            raise InputError(
+                f"betas has two values for the expiry in {365 * years[1:][repeated][0]:.6g} days"
+            )
+        self._years, self._values = np.r_[0.0, years[years > 0]], np.r_[1.0, values[years > 0]]
+
+    def at(self, years: ArrayLike) -> Floats:
+        last = self._years[-1]
+        fading = default_betas.typical(np.maximum(years, last)) / default_betas.typical(last)
+        return np.asarray(np.interp(np.asarray(years), self._years, self._values) * fading)
+
+
+class Outlook:
+    """The assumptions of one grid of scenarios. The arguments are those of `scenarios`."""
+
+    def __init__(
+        self,
+        block: Block,
+        moved: str | None = None,
+        betas: Betas | None = None,
+        index_move: float | None = None,
+    ) -> None:
+        self.model = model = block.model
+        self.moved = moved or (model.default_move if betas is None else "beta")
+        if self.moved not in MOVED:
+            raise InputError(f"moved must be spot, futures or beta; got {moved!r:.60}")
+        if self.moved == "spot" and not model.has_dynamics:
+            raise DomainError(
+                "per-expiry parameters have no spot VIX to move: choose moved=futures or beta, or fit=term"
+            )
+        self.betas = BetaCurve(betas)
+        move = checks.finite("index_move", DEFAULT_INDEX_MOVE if index_move is None else index_move)
+        rule = f"index_move must be from -{_LARGEST_INDEX_MOVE:g} to {_LARGEST_INDEX_MOVE:g}"
+        checks.require(abs(move) <= _LARGEST_INDEX_MOVE, move, rule, "; write -1% a point as -0.01")
+        self._index_move = float(move)
+
+        self._own_spot = vix_spot.spot(model) if model.has_dynamics else None
+        #: The VIX that moves start from, if it is known. A surface's moved=spot starts from its own.
+        self.spot = self._own_spot
+        if "beta" in (self.moved, model.default_move):
+            self.spot = block.market_vix or self._own_spot
+        self._later: dict[float, Model] = {0.0: model}
+        self._states: dict[tuple[float, float], Model | None] = {}
+
+    def is_possible(self, moves: Floats) -> Bools:
+        """Whether each move leaves the VIX positive."""
+        if self.moved == "futures" or self.spot is None:
+            return np.ones(moves.shape, dtype=bool)
+        return self.spot + moves > 0
+
+    def index_factor(self, moves: Floats) -> Floats:
+        """What multiplies the index. Each point of the VIX moves it by the same share."""
+        return np.asarray((1 + self._index_move) ** moves)
+
+    def state(self, move: float, elapsed: float) -> Model | None:
+        """The model `elapsed` years on with the VIX moved, or None if it cannot reach that VIX."""
+        if (move, elapsed) not in self._states:
+            self._states[move, elapsed] = self._state(move, elapsed)
+        return self._states[move, elapsed]
+
+    def _state(self, move: float, elapsed: float) -> Model | None:
+        if elapsed not in self._later:
+            self._later[elapsed] = self.model.later(elapsed)
+        later = self._later[elapsed]
+        drifted = vix_spot.spot(later)
+        # With V unchanged a term model's spot drifts along its periods. The first day passes so, as in theta.
+        # Further on the drift would carry the VIX away from the scenario's level, so it is undone.
+        start = drifted if elapsed <= checks.DAY else self._own_spot
+        assert start is not None
+        assert self.spot is not None
+        if move == 0 and start == drifted:
+            return later
+        try:
+            return later.at_spot(max(start + move, _LEAST_SHARE_OF_LEVEL * (self.spot + move)))
+        except DomainError:
+            return None

@@ -1,0 +1,218 @@
+"""A `Position` from each row of a table."""
+
+import datetime as dt
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any
+
+from fourtwo_core.blocks.values import date_of, expiry_name, years_between
+from fourtwo_core.cells import Cell, Rows, number, pass_error, shown, word
+from fourtwo_core.errors import FourTwoError, InputError
+from fourtwo_core.market.reading.symbols import settles_pm
+from fourtwo_core.market.time.dates import day_of, readings
+from fourtwo_core.market.time.expiries import PM_SETTLEMENT, parse_expiry, years_to
+from fourtwo_core.portfolio import contracts
+from fourtwo_core.portfolio.limits import check_count
+from fourtwo_core.portfolio.positions import Position
+from fourtwo_core.portfolio.reading.columns import find_header
+from fourtwo_core.portfolio.reading.tickers import Ticker, read_future, read_ticker
+
+__all__ = ["read_positions"]
+
+_KINDS = {
+    **dict.fromkeys(("future", "futures", "fut", "f"), "future"),
+    **dict.fromkeys(("call", "calls", "c"), "call"),
+    **dict.fromkeys(("put", "puts", "p"), "put"),
+    **dict.fromkeys(("variance", "variance swap", "variance_swap", "varswap", "var swap", "var"), "variance"),
+}
+_BOUGHT = frozenset(("buy", "b", "bought", "bot", "long", "l"))
+_SOLD = frozenset(("sell", "s", "sold", "sld", "short"))
+#: What brokers write where a column does not apply.
+_DASHES = frozenset(("-", "--", "–", "—"))
+
+_Row = Mapping[str, Cell]
+
+
+def read_positions(
+    source: str | os.PathLike[str] | Iterable[Iterable[Any]], date: object = None
+) -> list[Position | None]:
+    """A position for each row under a table's header, or None for a blank row. docs/book.md has the columns.
+
+    source: the table's rows, or the path of a text file or workbook.
+    date: the valuation date, which dates and tickers need. Give the block's.
+
+    >>> (mini,) = read_positions([["ticker", "quantity"], ["VXMU23", 10]], "2023-08-14")
+    >>> mini.kind, round(365 * mini.expiry), mini.multiplier
+    ('future', 37, 100.0)
+    """
+    if isinstance(source, str | os.PathLike):
+        from fourtwo_core.market.reading.files import read_cells
+
+        source = read_cells(source, "Positions")
+    rows = [[_as_cell(value) for value in row] for row in source]
+    return positions_in_cells(rows or [[]], None if date is None else date_of(_as_cell(date), "date"))
+
+
+def positions_in_cells(rows: Rows, date: dt.date | None) -> list[Position | None]:
+    """`read_positions` for rows of cells."""
+    top, places = find_header(rows)
+    check_count(len(rows) - top - 1)
+    found: list[Position | None] = []
+    for at, row in enumerate(rows[top + 1 :], 1):
+        cells = {column: row[place] for column, place in places.items() if place < len(row)}
+        filled = {column: cell for column, cell in cells.items() if cell is not None and cell not in _DASHES}
+        try:
+            found.append(_position(filled, date) if filled else None)
+        except FourTwoError as error:
+            raise type(error)(f"{error} (position {at})") from None
+    return found
+
+
+def _as_cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value if value.strip() else None
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        # NaN is how pandas writes a blank.
+        return float(value) if value == value else None
+    return value if value is None or isinstance(value, bool | dt.date) else str(value)
+
+
+def _position(row: _Row, date: dt.date | None) -> Position:
+    ticker = _ticker(row.get("ticker"), "ticker", date)
+    known = {"expiry": ticker.expiry, "type": ticker.kind, "quantity": None}
+    if missing := [column for column, part in known.items() if column not in row and part is None]:
+        raise InputError(f"there is no {' or '.join(missing)}")
+    kind = _kind(row.get("type"), ticker)
+    expiry = row.get("expiry")
+    code = read_future(expiry, date) if isinstance(expiry, str) else None
+    root = _root(kind, ticker, code, _ticker(row.get("underlying"), "underlying", date))
+    contract = contracts.contract_of(root)
+
+    # A code without a root, such as U23, is a month of whatever the row is on.
+    end = code.expiry if code and code.root else expiry
+    if ticker.expiry:
+        _check_agree(end, ticker.expiry, date, contract.underlying)
+        end = ticker.expiry
+    years = _years(end, date, contract.underlying, settles_pm(root) == 1)
+
+    terms: dict[str, Any]
+    if kind == "variance":
+        terms = {"elapsed": _elapsed(row, date)}
+        terms |= _numbers(row, "multiplier", "future", "traded", "realized", "cap")
+    else:
+        terms = {"multiplier": contracts.multiplier_of(root, kind), "scale": contract.scale}
+        terms |= _numbers(row, "multiplier", "future", "traded", *(["settlement"] if years <= 0 else []))
+    return Position(
+        kind=kind,
+        expiry=years,
+        quantity=_quantity(row),
+        strike=_strike(row, ticker),
+        underlying=contract.underlying,
+        expiry_name=expiry_name(ticker.expiry or expiry, years, date),
+        **terms,
+    )
+
+
+def _numbers(row: _Row, *columns: str) -> dict[str, float]:
+    return {column: number(row[column], column) for column in columns if column in row}
+
+
+def _ticker(cell: Cell, column: str, date: dt.date | None) -> Ticker:
+    if cell is None:
+        return Ticker(None)
+    pass_error(cell, column)
+    if not isinstance(cell, str):
+        raise InputError(f"{column} must be text, such as VIX or VXU23; got {shown(cell)}")
+    return read_ticker(cell, date)
+
+
+def _kind(cell: Cell, ticker: Ticker) -> str:
+    if ticker.kind is None:
+        return word(cell, "type", _KINDS)
+    # Beside a ticker, a broker's type is often something else: Option, or Margin.
+    if (kind := _KINDS.get(str(cell).strip().lower(), ticker.kind)) != ticker.kind:
+        raise InputError(f"the ticker is a {ticker.kind}, but type says {kind}")
+    return kind
+
+
+def _root(kind: str, ticker: Ticker, code: Ticker | None, underlying: Ticker) -> str:
+    """The root that sets the contract. The ticker, the expiry's code and `underlying` may each name one."""
+    code_root = code.root if code else None
+    named = [root for root in (ticker.root, code_root, underlying.root) if root]
+    markets = {contracts.contract_of(root).underlying: root for root in named}
+    if len(markets) > 1:
+        raise InputError(
+            f"the row names both {markets['vix']}, on the VIX, and {markets['index']}, on the index"
+        )
+    if kind != "future" and "vix" in markets:
+        # A VIX option may give its expiry or its underlying as the future that settles with it.
+        named = [root for root in (ticker.root, None if underlying.kind else underlying.root) if root]
+    # VIX and SPX say only which market it is, so VXM or XSP beside them sets the size.
+    generic = (contracts.VIX, contracts.INDEX)
+    specific = [root for root in named if contracts.contract_of(root) not in generic]
+    if kind == "future" and len({contracts.contract_of(root) for root in specific}) > 1:
+        raise InputError(f"the row names futures of two sizes, {' and '.join(dict.fromkeys(specific))}")
+    if ticker.root and ticker.kind:
+        return ticker.root
+    return next(iter(specific or named), "INDEX" if kind == "variance" else "VIX")
+
+
+def _check_agree(cell: Cell, listed: dt.date, date: dt.date | None, underlying: str) -> None:
+    """An expiry beside a ticker may be a day off, as the last trading day is, and its day may come first."""
+    if cell is None:
+        return
+    pass_error(cell, "expiry")
+    days: list[dt.date | float] = [day for day in readings(cell)[:2] if day]
+    days = days or [parse_expiry(cell, date, underlying=underlying)]
+    if not any(isinstance(day, dt.date) and abs((day_of(day) - listed).days) <= 1 for day in days):
+        given = expiry_name(cell, 0.0, listed) if isinstance(days[0], dt.date) else shown(cell)
+        raise InputError(f"the ticker expires on {listed}, but expiry says {given}")
+
+
+@lru_cache(maxsize=4096, typed=True)
+def _years(cell: Cell, date: dt.date | None, underlying: str, is_pm_settled: bool) -> float:
+    """The years to an expiry, or minus the years since."""
+    pass_error(cell, "expiry")
+    end = parse_expiry(cell, date, underlying=underlying)
+    if date is not None and isinstance(end, dt.date):
+        if not isinstance(date, dt.datetime):
+            end = day_of(end)
+        elif is_pm_settled and not isinstance(end, dt.datetime):
+            end = dt.datetime.combine(end, dt.time()) + dt.timedelta(days=PM_SETTLEMENT)
+        if (years := years_between(date, end)) < 0:
+            return years
+    return years_to(end, date, underlying=underlying)
+
+
+def _strike(row: _Row, ticker: Ticker) -> float | None:
+    strike = _numbers(row, "strike").get("strike", ticker.strike)
+    if ticker.strike is not None and strike != ticker.strike:
+        raise InputError(f"the ticker's strike is {ticker.strike:.10g}, but strike says {shown(strike)}")
+    return strike
+
+
+def _quantity(row: _Row) -> float:
+    """Signed. Some exports give every quantity as positive, with the sign in a column of its own."""
+    quantity, side = number(row["quantity"], "quantity"), str(row.get("side", "")).strip().lower()
+    pass_error(row.get("side"), "side")
+    if side in _BOUGHT and quantity < 0:
+        raise InputError(f"side says {side}, but quantity is {quantity:.10g}")
+    is_sold = side in _SOLD or side.startswith(("sell", "sold", "short"))
+    return -abs(quantity) if is_sold else quantity
+
+
+def _elapsed(row: _Row, date: dt.date | None) -> float | None:
+    """The years since a variance swap began."""
+    if "start" not in row:
+        return _numbers(row, "elapsed").get("elapsed")
+    if "elapsed" in row:
+        raise InputError("give a variance swap its start or the years elapsed, not both")
+    start = date_of(row["start"], "start")
+    if date is None:
+        raise InputError("start is a date, so the block needs its date too")
+    if day_of(start) > day_of(date):
+        raise InputError(f"start {start:%Y-%m-%d} is after the block's date; a forward start is not priced")
+    # Variance is counted from close to close.
+    return years_between(day_of(start), day_of(date))

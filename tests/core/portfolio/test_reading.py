@@ -1,0 +1,146 @@
+"""Tables of positions. Sizes and dates are those of Cboe's and CME's contract specifications."""
+
+import datetime as dt
+
+import pytest
+
+from fourtwo_core import FourTwoError, read_positions
+
+DATE = dt.date(2023, 8, 14)
+#: Days to 20 September, when the VIX settles, and to the third Friday, the 15th.
+TO_VIX, TO_INDEX = 37, 32
+
+
+def one(date=DATE, **cells):
+    cells = {"quantity": 1} | cells
+    (position,) = read_positions([list(cells), list(cells.values())], date)
+    return position
+
+
+def terms(position):
+    return position.market, position.kind, pytest.approx(365 * position.expiry), position.strike
+
+
+@pytest.mark.parametrize(
+    "ticker",
+    [
+        "VIX230920C00020000",
+        "VIX   230920C00020000",
+        "O:VIXW230920C00020000",
+        "VIX US 09/20/23 C20 Index",
+        "23 Sep 20.00 (VIX2320I20-E)",
+        ".VIX230920C20",
+        "VIX 09/20/2023 20.00 C",
+        "VIX 19SEP23 20 C",  # Dated by its last trading day.
+    ],
+)
+def test_a_vix_options_ticker_in_each_form(ticker):
+    position = one(ticker=ticker)
+    assert terms(position) == ("vix", "call", TO_VIX, 20)
+    assert position.point_value == 100
+
+
+@pytest.mark.parametrize("column", ["ticker", "expiry"])
+@pytest.mark.parametrize(
+    ("code", "market", "days", "size"),
+    [
+        *(
+            (code, "vix", TO_VIX, 1000)
+            for code in ("VXU23", "UXU3 Index", "VIU23", "VIXU23", "/VXU23:XCBF", "U23")
+        ),
+        *((code, "vix", TO_VIX, 100) for code in ("VXMU23", "vxmu3", "/VXM U23")),
+        ("VXM24", "vix", 309, 1000),  # The full-sized future of 18 June.
+        ("VXMM24", "vix", 309, 100),
+        ("VX35/Q3", "vix", 16, 1000),
+        ("ESU3 Index", "index", TO_INDEX, 50),
+        ("/MESU23", "index", TO_INDEX, 5),
+    ],
+)
+def test_each_futures_root_brings_its_own_size(column, code, market, days, size):
+    position = one(**{column: code}, type="future")
+    assert terms(position) == (market, "future", days, None)
+    assert position.point_value == size
+
+
+@pytest.mark.parametrize(
+    ("cells", "size"),
+    [
+        ({"expiry": "U23", "type": "future", "underlying": "VXM"}, 100),
+        ({"expiry": "2023-09-20", "type": "F", "symbol": "VXM", "underlying": "^VIX"}, 100),
+        ({"expiry": "VXMU23", "type": "future", "underlying": "VIX"}, 100),
+        ({"expiry": "VXMU23", "type": "future", "multiplier": 250}, 250),
+        ({"expiry": "VXU23", "type": "call", "strike": 20}, 100),
+        ({"ticker": "VIX230920C00020000", "underlying": "UXU3 Index"}, 100),
+        ({"ticker": "VIX 9 C20", "expiry": "U23"}, 100),
+    ],
+)
+def test_a_root_is_found_wherever_the_row_names_it(cells, size):
+    position = one(**cells)
+    assert (position.point_value, 365 * position.expiry) == (size, pytest.approx(TO_VIX))
+
+
+def test_index_options_settle_at_the_open_or_the_close_by_their_root():
+    noon = dt.datetime(2023, 9, 15, 12)
+    assert one(noon, ticker="SPX230915P04400000").expiry * 365 * 24 == pytest.approx(-2.5)
+    assert one(noon, ticker="SPXW230915P04400000").expiry * 365 * 24 == pytest.approx(4)
+    assert terms(one(expiry="U23", type="put", strike=4400, underlying="SPX")) == (
+        "index",
+        "put",
+        TO_INDEX,
+        4400,
+    )
+    assert one(ticker="XSP230915P00440000").scale == 0.1
+    # A Saturday's symbol settled on the Friday.
+    assert one(dt.date(2011, 1, 24), ticker="SPX110219C01300000").expiry * 365 == pytest.approx(25)
+
+
+def test_a_brokers_export_is_read_from_its_file(tmp_path):
+    lines = [
+        "Positions for account 123;;;;;;",
+        "Trader;Symbol;Type;Expiration;Strike;Side;Qty;Unrealized;Trade ID",
+        "ann;VIX230920P00015000;Margin;19/09/2023;15;Sell;30;-12,5;7",
+        "bob;;;;;;;;",
+        *["bob;VXMU23;FUT;--;0;Buy;4;3,5;8"] * 3,
+    ]
+    (path := tmp_path / "export.csv").write_text("\n".join(lines))
+    sold, blank, mini, *_ = read_positions(path, DATE)
+    assert (terms(sold), sold.size, blank, mini.size) == (("vix", "put", TO_VIX, 15), -3000, None, 400)
+
+
+def test_a_variance_swap_counts_its_days_from_its_start():
+    swap = one(expiry="2023-12-15", type="variance", strike="20%", start="2023-06-16", realized=0.12, cap=2.5)
+    assert (*terms(swap), swap.elapsed * 365) == ("variance", "variance", 123, 0.2, pytest.approx(59))
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"ticker": "SPY230915C00440000"}, "SPY is not a contract that can be priced"),
+        ({"ticker": "UVXY"}, "there is no expiry or type"),
+        ({"ticker": "NQU23"}, "is not an option's"),
+        ({"ticker": "UX1 Index"}, "is not an option's"),
+        ({"ticker": "VX230920C00020000"}, "options on those are not priced"),
+        ({"expiry": "ESU23", "type": "call", "strike": 4400}, "options on those are not priced"),
+        ({"ticker": "VXU23", "underlying": "VXM"}, "futures of two sizes"),
+        ({"ticker": "VXU23", "underlying": "SPX"}, "names both"),
+        ({"ticker": "VXU23", "expiry": "V23"}, "expires on 2023-09-20, but expiry says V23"),
+        ({"ticker": "VIX230920C00020000", "type": "put"}, "is a call, but type says put"),
+        ({"ticker": "VIX230920C00020000", "strike": 25}, "strike is 20, but strike says 25"),
+        ({"ticker": "VXU23", "side": "buy", "quantity": -1}, "side says buy"),
+        ({"expiry": "1y", "type": "var", "strike": 0.2, "start": "2023-09-01"}, "forward start"),
+    ],
+)
+def test_a_row_that_cannot_be_priced_as_written_is_refused_by_number(cells, words):
+    with pytest.raises(FourTwoError, match=rf"{words}.*\(position 1\)"):
+        one(**cells)
+
+
+@pytest.mark.parametrize(
+    ("label", "meant"),
+    [("multipler", "multiplier"), ("futures", "future"), ("tarded", "traded"), ("setlement", "settlement")],
+)
+def test_a_misspelt_column_is_refused_and_one_of_the_users_own_is_not(label, meant):
+    with pytest.raises(FourTwoError, match=f"did you mean {meant}"):
+        one(ticker="VXU23", **{label: 5})
+    own = dict.fromkeys(("account", "book", "trader", "strategy", "ticket", "Trade Date", "price"), "#N/A")
+    assert one(ticker="VXU23", **own) == one(ticker="VXU23")
