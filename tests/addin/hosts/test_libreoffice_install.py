@@ -5,6 +5,7 @@ import importlib
 import os
 import sys
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -104,7 +105,7 @@ def test_the_component_is_python_38_with_no_library_of_ours():
         imported = {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
         imported |= {node.module for node in nodes if isinstance(node, ast.ImportFrom) and not node.level}
         roots = {name.partition(".")[0] for name in imported}
-        assert roots <= {*sys.stdlib_module_names, "uno", "unohelper", "com", "fourtwo_calc"}, path
+        assert roots <= {*sys.stdlib_module_names, "unohelper", "com", "fourtwo_calc"}, path
 
 
 def test_calls_are_found_among_strings_sheet_names_and_inline_arrays(component):
@@ -130,3 +131,17 @@ def test_a_python_that_dies_over_a_call_is_given_up_after_a_second_try(component
     child = component("child").Child([sys.executable, "-c", "print('\"ready\"', flush=True); input()"])
     with pytest.raises(component("child").ChildError, match="stopped twice"):
         child.call("VIX", [])
+
+
+def test_the_stages_of_a_call_fill_the_progress_bar_and_a_missing_window_costs_nothing(component):
+    replies = "\n".join(['"ready"', '{"stage": "searching"}', '{"stage": "refining"}', "[[1]]"])
+    script = f"print({replies!r}, flush=True); input(); input()"
+    document = MagicMock()
+    bar = document.getCurrentController().getFrame().LayoutManager.getElement().getRealInterface()
+    for status in map(component("status").StatusBar, (document, None)):
+        child = component("child").Child([sys.executable, "-c", script])
+        assert child.call("CALIBRATE", [], status.show) == [[1]]
+        status.clear()
+        child._stop()
+    assert [each.args for each in bar.setText.mock_calls] == [("FourTwo: searching",), ("FourTwo: refining",)]
+    assert bar.start.call_count == bar.end.call_count == 1

@@ -10,13 +10,11 @@ import json
 from pathlib import Path
 from typing import Any
 
-import uno
 import unohelper
 from com.sun.star.task import XJob
 from fourtwo_calc.bridge import Bridge  # type: ignore[import-not-found]
 
-_settings = json.loads(Path(__file__).with_name("settings.json").read_text(encoding="ascii"))
-_bridge = Bridge(_settings, uno.getComponentContext())
+_bridge = Bridge(json.loads(Path(__file__).with_name("settings.json").read_text(encoding="ascii")))
 
 
 class Job(unohelper.Base, XJob):  # type: ignore[misc]

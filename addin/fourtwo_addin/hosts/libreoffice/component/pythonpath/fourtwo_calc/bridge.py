@@ -17,8 +17,7 @@ _MAX_PAUSE = 0.05
 
 
 class Bridge:
-    def __init__(self, settings: dict[str, Any], context: Any) -> None:
-        self._context = context
+    def __init__(self, settings: dict[str, Any]) -> None:
         self.child = Child(settings["command"])
         self._arguments = settings["arguments"]
         self._failures: OrderedDict[tuple[Any, ...], dict[tuple[int, int], str]] = OrderedDict()
@@ -69,7 +68,7 @@ class Bridge:
 
         def ask(skipped: tuple[int, ...]) -> list[list[Any]]:
             sent = [None if i in skipped else cell for i, cell in enumerate(cells)]
-            status = StatusBar(self._context, document)
+            status = StatusBar(document)
             try:
                 return self.child.call(name, sent, status.show)
             finally:
