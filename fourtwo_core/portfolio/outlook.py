@@ -107,6 +107,22 @@ class Outlook:
         """What multiplies the index. Each point of the VIX moves it by the same share."""
         return np.asarray((1 + self._index_move) ** moves)
 
+    def later(self, elapsed: float) -> Model:
+        """The model `elapsed` years on, with V unchanged. One without dynamics stays as it is."""
+        if elapsed not in self._later:
+            self._later[elapsed] = self.model.later(elapsed) if self.model.has_dynamics else self.model
+        return self._later[elapsed]
+
+    def drift(self, elapsed: float) -> float:
+        """The points by which `later` has left today's VIX, and that a scenario must take back.
+
+        With V unchanged, a term model's spot drifts along its periods. The first day passes so, as it does in
+        theta. Further on, the drift would carry the VIX away from the scenario's level.
+        """
+        if self._own_spot is None or elapsed <= checks.DAY:
+            return 0.0
+        return vix_spot.spot(self.later(elapsed)) - self._own_spot
+
     def state(self, move: float, elapsed: float) -> Model | None:
         """The model `elapsed` years on with the VIX moved, or None if it cannot reach that VIX."""
         if (move, elapsed) not in self._states:
@@ -114,18 +130,11 @@ class Outlook:
         return self._states[move, elapsed]
 
     def _state(self, move: float, elapsed: float) -> Model | None:
-        if elapsed not in self._later:
-            self._later[elapsed] = self.model.later(elapsed)
-        later = self._later[elapsed]
-        drifted = vix_spot.spot(later)
-        # With V unchanged a term model's spot drifts along its periods. The first day passes so, as in theta.
-        # Further on the drift would carry the VIX away from the scenario's level, so it is undone.
-        start = drifted if elapsed <= checks.DAY else self._own_spot
-        assert start is not None
-        assert self.spot is not None
-        if move == 0 and start == drifted:
+        later, change = self.later(elapsed), move - self.drift(elapsed)
+        if change == 0:
             return later
+        least = _LEAST_SHARE_OF_LEVEL * ((self.spot or 0.0) + move)
         try:
-            return later.at_spot(max(start + move, _LEAST_SHARE_OF_LEVEL * (self.spot + move)))
+            return later.at_spot(max(vix_spot.spot(later) + change, least))
         except DomainError:
             return None

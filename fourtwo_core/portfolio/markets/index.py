@@ -73,8 +73,9 @@ class IndexMarket(Market):
             vega[option] = black.greeks(
                 forward, strike, expiry, np.nan_to_num(greeks.iv), kinds, self.rate
             ).vega
-        later = self.model.later(checks.DAY) if option.any() else self.model
-        tomorrow = self._prices(later, self._rolled(checks.DAY), Day(np.zeros(1), checks.DAY))
+        tomorrow = self._prices(
+            outlook.later(checks.DAY), self._rolled(checks.DAY), Day(np.zeros(1), checks.DAY)
+        )
         return {
             "vega": self.size * vega,
             "theta": self.size * (tomorrow - today),

@@ -68,8 +68,7 @@ class VixMarket(Market):
 
     def worth(self, outlook: Outlook, day: Day) -> Floats:
         if outlook.moved != "spot":
-            state = outlook.state(0.0, day.elapsed) if self.model.has_dynamics else self.model
-            return self._worth_in(state, outlook, day)
+            return self._worth_in(outlook.later(day.elapsed), outlook, day)
         each_move = (
             self._worth_in(outlook.state(move, day.elapsed), outlook, day._replace(moves=np.array([move])))
             for move in day.moves.tolist()
@@ -97,7 +96,8 @@ class VixMarket(Market):
         level = future if outlook.spot is None else outlook.spot + moves
         if outlook.moved == "beta":
             least = _LEAST_SHARE * np.minimum(level, future)
-            future = np.maximum(future + outlook.betas.at(left) * moves, least)
+            change = outlook.betas.at(left) * (moves - outlook.drift(day.elapsed))
+            future = np.maximum(future + change, least)
         has_settled = (left == 0) & (self.expiry > 0) & state.has_dynamics
         return np.where(has_settled, level, future)
 
