@@ -138,11 +138,3 @@ def checked_sticky(sticky: str) -> str:
     if sticky not in STICKY:
         raise InputError(f"sticky must be {' or '.join(STICKY)}; got {sticky!r:.60}")
     return sticky
-
-
-def constant_only(model: Model, purpose: str) -> FourTwo:
-    """The constant model that `model` is, for code that cannot yet follow a clock."""
-    dynamics = dynamics_of(model, purpose)
-    if not dynamics.is_constant:
-        raise DomainError(f"{purpose} needs constant parameters; calibrate with fit=surface")
-    return dynamics.base
