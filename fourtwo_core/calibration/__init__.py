@@ -4,6 +4,7 @@ from fourtwo_core.calibration.comparison import compare
 from fourtwo_core.calibration.fitting import calibrate
 from fourtwo_core.calibration.result import DIAGNOSTIC_LABELS, Calibration
 from fourtwo_core.calibration.scoring.by_expiry import curve_table, smile_table
+from fourtwo_core.calibration.scoring.consistency import consistency_table
 from fourtwo_core.calibration.scoring.day import on_day
 from fourtwo_core.calibration.scoring.tables import FitErrors, error_table, fit_table
 
@@ -13,6 +14,7 @@ __all__ = [
     "FitErrors",
     "calibrate",
     "compare",
+    "consistency_table",
     "curve_table",
     "error_table",
     "fit_table",
