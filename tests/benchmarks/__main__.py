@@ -7,7 +7,7 @@ from pathlib import Path
 for pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[pool] = "1"
 
-from tests.benchmarks import calibration, pricing, recalculation, scaling  # noqa: E402
+from tests.benchmarks import calibration, pricing, recalculation, scaling, term_pricing  # noqa: E402
 
 
 def main(wanted):
@@ -15,6 +15,7 @@ def main(wanted):
     market = os.environ.get("FOURTWO_MARKET_DATA")
     parts = {
         "surfaces": lambda: pricing.surfaces(quantlib),
+        "term-prices": lambda: term_pricing.surfaces(quantlib),
         "calibrations": lambda: calibration.calibrations(quantlib, Path(market)),
         "import": pricing.first_price,
         "libreoffice": lambda: recalculation.desk(quantlib),

@@ -1,0 +1,34 @@
+"""Index prices from a term block that no cache has seen."""
+
+import numpy as np
+
+from fourtwo_core.models import smile_map
+from tests.benchmarks.timing import EXPIRIES, INDEX_STRIKES, Row, against, checked, fresh
+
+#: The shape that joint fits have: b < 0, δ = 1.2 and ρ next to −1.
+FITTED = {"v0": 0.03, "kappa": 3.0, "theta": 0.04, "sigma": 0.447, "a": 0.9, "b": -0.005, "rho": -0.95}
+JUMPS = {"mu": -0.08, "eta": 0.07}
+#: The monthly expiries of both markets, and their whole chains, as (periods, those with a smile map).
+SIZES = ((12, 6), (75, 12))
+
+
+def term_block(repeat, periods, mapped):
+    rng = np.random.default_rng(periods)
+    rows = {label: [value] for label, value in (fresh(FITTED, repeat) | JUMPS).items()}
+    rows["until"] = np.geomspace(2 / 365, 2.0, periods).tolist()
+    rows["speed"] = np.exp(rng.normal(0, 0.5, periods)).tolist()
+    rows["extra"] = np.maximum(rng.normal(0, 0.005, periods), 0).tolist()
+    rows["lambda"] = rng.exponential(0.5, periods).tolist()
+    rows |= {label: rng.normal(0, 0.2, mapped).tolist() for label in smile_map.LABELS}
+    return [[label, *values, *[None] * (periods - len(values))] for label, values in rows.items()]
+
+
+def surfaces(quantlib, repeats=41):
+    for periods, mapped in SIZES:
+        blocks = [term_block(repeat, periods, mapped) for repeat in range(repeats + 1)]
+
+        def job(repeat, blocks=blocks):
+            return checked("CALL", blocks[repeat], 100.0, INDEX_STRIKES, EXPIRIES)
+
+        seconds, ratio, _ = against(quantlib, job, repeats)
+        yield Row(f"Index surface, term block of {periods} periods", seconds, ratio, "Q", 0.4)
