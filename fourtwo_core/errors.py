@@ -9,6 +9,10 @@ class InputError(FourTwoError):
     """The input cannot be read, is ambiguous, or is past a stated limit. A sheet shows #VALUE!."""
 
 
+class TooMuchWorkError(InputError):
+    """No element is at fault, but all of them together would take too long."""
+
+
 class DomainError(FourTwoError):
     """The input was understood, but lies outside the model. A sheet shows #NUM!."""
 

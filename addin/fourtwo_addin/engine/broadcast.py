@@ -27,7 +27,7 @@ from fourtwo_addin.inputs.cells import (
     rows_of,
 )
 from fourtwo_core.cells import Cell, pass_error
-from fourtwo_core.errors import FourTwoError, InputError
+from fourtwo_core.errors import FourTwoError, InputError, TooMuchWorkError
 
 MAX_GRID_CELLS = 250_000
 #: The model is solved once for each expiry, so expiries cost far more than strikes. A VIX expiry a day fits.
@@ -86,6 +86,10 @@ def evaluate(function: Function, block: Block | None, given: Sequence[tuple[Argu
     cells = _without_nan(cells, function.nan_means)
     if function.layout == "grid":
         return cells.reshape(shape).tolist()
+    for column in map(function.columns.index, function.blank_if_zero):
+        if (absent := cells[:, column] == 0).any():
+            cells = cells.astype(object)
+            cells[absent, column] = ""
     header: Table = [list(function.columns)] if function.header else []
     return header + cells.tolist()
 
@@ -159,6 +163,8 @@ def _cells(
     if all(each.faults is None for each in operands):
         try:
             columns = compute(*[each.values for each in operands])
+        except TooMuchWorkError:
+            raise
         except Exception:  # Whatever it was, it is met again below, by the cells that it belongs to.
             pass
         else:
@@ -192,6 +198,8 @@ def _bisect(compute: Compute, values: list[Any], places: NDArray[np.intp], cells
         try:
             columns = compute(*[each[part] if isinstance(each, np.ndarray) else each for each in values])
             cells[part] = _stacked(columns, part.shape)
+        except TooMuchWorkError:
+            raise
         except Exception as error:
             return failure(error)
         return None

@@ -53,6 +53,8 @@ class Function:
     header: bool = True
     #: The reason for a cell where `compute` gives NaN. It saves the search for cells that often fail.
     nan_means: str = "the result is not a finite number"
+    #: The columns in which the core's 0 means that there is no value. A sheet shows those blank.
+    blank_if_zero: tuple[str, ...] = ()
 
     @property
     def argument_list(self) -> str:

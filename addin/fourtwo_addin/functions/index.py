@@ -1,7 +1,7 @@
 """Options on the index, and the transform behind them."""
 
 import fourtwo_core as core
-from fourtwo_addin.engine.arguments import EXPIRY, RATE, STRIKE, TYPE, dynamic_params, number_argument
+from fourtwo_addin.engine.arguments import EXPIRY, PARAMS, RATE, STRIKE, TYPE, dynamic_params, number_argument
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.checks import Values
@@ -45,12 +45,35 @@ def iv(block: Block, *option: Values) -> Values:
     RATE,
     DIVIDEND,
     help="A row for each index option. delta and gamma are for a point of spot, vix_delta for a point "
-    "of spot VIX, theta for a calendar day and rho for 0.01 of the rate.",
+    "of spot VIX, theta for a calendar day and rho for 0.01 of the rate. iv is blank where there is none.",
     layout="rows",
     columns=("price", "iv", "delta", "gamma", "vix_delta", "theta", "rho"),
+    blank_if_zero=("iv",),
 )
 def greeks(block: Block, *option: Values) -> Values:
     return core.index.greeks(block.model, *option)
+
+
+@worksheet(
+    TOPIC,
+    PARAMS,
+    EXPIRY,
+    help="The index forward of a block that was fitted to index options. At expiry 0 it is the fitted spot, "
+    "which is also the block's row spot.",
+)
+def forward(block: Block, expiry: Values) -> Values:
+    return core.index.forward(block.model, expiry)
+
+
+@worksheet(
+    TOPIC,
+    PARAMS,
+    EXPIRY,
+    help="The continuous dividend yield with which FOURTWO_CALL has the fitted forward, at the block's spot "
+    "and rate.",
+)
+def dividend(block: Block, expiry: Values) -> Values:
+    return core.index.dividend(block.model, expiry, RATE.default(block))
 
 
 @worksheet(

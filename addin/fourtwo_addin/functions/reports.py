@@ -10,15 +10,15 @@ from fourtwo_addin.engine.arguments import (
     QUOTES,
     SETTINGS,
     count_argument,
+    data_argument,
     dynamic_params,
 )
 from fourtwo_addin.engine.registry import worksheet
-from fourtwo_addin.functions.simulation import MAX_PATHS
+from fourtwo_addin.functions.simulation import MAX_PATHS, within_limits
 from fourtwo_addin.inputs import chains, fitting
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_addin.inputs.settings import Settings
 from fourtwo_core.cells import Cell, Rows
-from fourtwo_core.errors import InputError
 
 TOPIC = "Reports"
 #: A smaller standard error, relative to its mean, is rounding: the payoff is certain.
@@ -69,6 +69,27 @@ def smile(
 
 @worksheet(
     TOPIC,
+    dynamic_params("the consistency table"),
+    QUOTES.but(help="VIX option quotes as they were pasted, headers included."),
+    data_argument("index_quotes", "Index option quotes of the same day.", optional=False),
+    SETTINGS,
+    FUTURES,
+    help="A row for each VIX expiry: the vol of the 30 days after it, in VIX points, by strips of "
+    "index options, by the VIX options and by the model; the markets' gap, its uncertainty, and which the "
+    "model follows.",
+    layout="table",
+)
+def consistency(
+    block: Block, quotes: Rows, index_quotes: Rows, settings: Settings, futures: Rows | None
+) -> Iterable[Iterable[object]]:
+    from fourtwo_core.calibration import consistency_table
+
+    table = consistency_table(*fitting.to_score_both(block, quotes, index_quotes, settings, futures))
+    return chains.rows_of_frame(table, tuple(table.columns.drop("years")))
+
+
+@worksheet(
+    TOPIC,
     HISTORY.but(help="Daily VIX closes with their dates, as they were pasted.", optional=False),
     SETTINGS,
     help="A VIX history as it was understood: date and close, by rising date.",
@@ -96,14 +117,11 @@ def validate(
 ) -> Iterable[Iterable[object]]:
     from fourtwo_core.simulation import validate
 
-    if paths > MAX_PATHS:
-        raise InputError(f"paths must be at most {MAX_PATHS:,}; got {paths:,}")
+    checks = validate(*within_limits(block, expiry, paths, steps), seed=seed)
     rows: list[tuple[object, ...]] = [
         ("product", "strike", "closed_form", "simulated", "standard_error", "gap", "note")
     ]
-    for product, strike, exact, mean, error, note in validate(
-        block.model, expiry, paths, steps or None, seed
-    ):
+    for product, strike, exact, mean, error, note in checks:
         gap = (mean - exact) / error if exact is not None and error > _ROUNDING * abs(mean) else None
         rows.append((product, strike, exact, mean, error, gap, note))
     return rows

@@ -7,10 +7,25 @@ from fourtwo_addin.engine.arguments import EXPIRY, count_argument, dynamic_param
 from fourtwo_addin.engine.registry import worksheet
 from fourtwo_addin.inputs.blocks import Block
 from fourtwo_core.errors import InputError
+from fourtwo_core.models.interface import Model
 
 #: A row a path, so a sheet takes fewer than the Python API does.
 MAX_PATHS = 250_000
 COLUMNS = ("index", "v", "vix", "variance")
+
+
+def within_limits(
+    block: Block, expiry: float, paths: int, steps: int | None
+) -> tuple[Model, float, int, int | None]:
+    """The core's arguments, if a sheet can hold the paths and need not wait long for them."""
+    from fourtwo_core.simulation.effort import require_quick
+
+    if not 1 <= paths <= MAX_PATHS:
+        raise InputError(f"paths must be from 1 to the limit of {MAX_PATHS:,}; got {paths:,}")
+    # LibreOffice sends a skipped `steps` as 0.
+    arguments = block.model, expiry, paths, steps or None
+    require_quick(*arguments)
+    return arguments
 
 
 @worksheet(
@@ -29,8 +44,5 @@ COLUMNS = ("index", "v", "vix", "variance")
 def simulate(
     block: Block, expiry: float, paths: int, steps: int | None, seed: int
 ) -> Iterable[Iterable[object]]:
-    if not 1 <= paths <= MAX_PATHS:
-        raise InputError(f"paths must be from 1 to the limit of {MAX_PATHS:,}; got {paths:,}")
-    # LibreOffice sends a skipped `steps` as 0.
-    terminal = core.simulate(block.model, expiry, paths=paths, steps=steps or None, seed=seed)
+    terminal = core.simulate(*within_limits(block, expiry, paths, steps), seed=seed)
     return [COLUMNS, *zip(*(getattr(terminal, column).tolist() for column in COLUMNS), strict=True)]

@@ -29,3 +29,26 @@ def varcall(block: Block, strike: Values, expiry: Values, rate: Values) -> Value
 @worksheet(TOPIC, *OPTION, help="The price of a put on the realized variance RV/T.")
 def varput(block: Block, strike: Values, expiry: Values, rate: Values) -> Values:
     return core.variance.put(block.model, strike, expiry, rate)
+
+
+@worksheet(
+    TOPIC,
+    MODEL,
+    EXPIRY,
+    number_argument("strike", "The strike as a vol: 0.2 for 20%."),
+    number_argument("notional", "Money for a vol point (the vega notional). Negative for a short swap."),
+    number_argument(
+        "elapsed", "Years that the swap has run. By default 0.", optional=True, default=lambda _: 0.0
+    ),
+    number_argument("realized", "The vol realized so far: 0.2 for 20%. Needed with elapsed.", optional=True),
+    number_argument(
+        "cap",
+        "The cap on the vol as a multiple of the strike, such as 2.5. By default, or if 0, none.",
+        optional=True,
+    ),
+    RATE,
+    help="The value of a long variance swap, new or seasoned. It pays notional * 100 / (2 strike) * "
+    "(min(variance, (cap * strike)^2) - strike^2), on the variance of its whole life.",
+)
+def varmark(block: Block, *swap: Values) -> Values:
+    return core.variance.mark(block.model, *swap)

@@ -65,9 +65,11 @@ def vixiv(block: Block, strike: Values, expiry: Values, future: Values) -> Value
     RATE,
     FUTURE,
     help="A row for each VIX option. delta, gamma and vega (a vol point) are Black-76 at the model's vol; "
-    "model_delta is the number of futures that offsets a move in v0; theta is for a calendar day.",
+    "model_delta is the number of futures that offsets a move in v0; theta is for a calendar day. "
+    "iv is blank where there is none.",
     layout="rows",
     columns=("price", "iv", "delta", "model_delta", "gamma", "vega", "theta"),
+    blank_if_zero=("iv",),
 )
 def vixgreeks(
     block: Block, strike: Values, expiry: Values, kind: Values, rate: Values, future: Values

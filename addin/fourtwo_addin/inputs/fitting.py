@@ -89,6 +89,20 @@ def to_score(
     return aligned(block, quotes, settings.vix)
 
 
+def to_score_both(
+    block: Block, source: Source, index_source: Source, settings: Settings, futures: Source | None
+) -> tuple[Model, Quotes, Quotes]:
+    """`to_score` for the VIX quotes and the index quotes together, read as a calibration reads them."""
+    from fourtwo_core.calibration.markets import paired
+    from fourtwo_core.calibration.scoring.day import aligned
+
+    quotes, index_quotes = paired(*_markets(source, settings, futures, index_source, block.date))
+    assert quotes is not None
+    assert index_quotes is not None
+    model, quotes = aligned(block, quotes, settings.vix)
+    return model, quotes, aligned(block, index_quotes, settings.vix or quotes.spot)[1]
+
+
 def _read_dated(source: Source, settings: Settings, futures: Source | None, date: dt.date | None) -> Quotes:
     """Read quotes, falling back on `date` only if neither the settings nor the quotes have one."""
     if settings.date is not None or date is None:
@@ -101,9 +115,13 @@ def _read_dated(source: Source, settings: Settings, futures: Source | None, date
 
 
 def _markets(
-    source: Source | None, settings: Settings, futures: Source | None, index_source: Source | None
+    source: Source | None,
+    settings: Settings,
+    futures: Source | None,
+    index_source: Source | None,
+    date: dt.date | None = None,
 ) -> tuple[Quotes | None, Quotes | None]:
-    """The quotes and the index quotes of a calibration, on one day."""
+    """The quotes and the index quotes of a calibration, on one day: `date`, if nothing else gives one."""
     if not source and futures:
         raise InputError("futures are fitted together with VIX options, and there are no quotes of those")
     if not index_source:
@@ -117,7 +135,7 @@ def _markets(
     of_index = settings.replace(underlying="index", quote=settings.index_quote or settings.quote)
     if not source:
         return None, chains.read(index_source, of_index)
-    quotes = chains.read(source, of_vix, futures)
+    quotes = _read_dated(source, of_vix, futures, date)
     of_index = of_index.replace(min_price=None, expiry=None)
     with _naming("index_quotes"):
         index_quotes = _read_dated(index_source, of_index, None, quotes.date)

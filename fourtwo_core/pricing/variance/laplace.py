@@ -9,11 +9,13 @@ certain, so it only shifts X.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import exp1, expm1, gammaln, xlogy
 
 from fourtwo_core.checks import Floats
+from fourtwo_core.errors import TooMuchWorkError
 from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.models.dynamics import Dynamics, Rates
 from fourtwo_core.models.mean_variance import mean_variance
@@ -38,6 +40,18 @@ _ROOT_NODES = np.arange(-170, 171) * _ROOT_STEP
 _FIRST_ORDER = 1e-7
 #: Expiries at a time, which bounds the memory.
 _CHUNK = 32
+#: In one call: one for each expiry, line and number of jumps. The slowest then stay within a minute.
+MAX_INTEGRALS = 40_000
+#: This many strikes on a line cost as much as resolving it.
+_STRIKES_AN_INTEGRAL = 200
+
+
+class _Batch(NamedTuple):
+    """Options that are priced given one number of jumps, or with that number random, and its chance."""
+
+    jumps: float | None
+    options: Indices
+    chance: Floats | float
 
 
 @quietly
@@ -49,17 +63,48 @@ def puts(dynamics: Dynamics, strike: Floats, expiry: Floats) -> tuple[Floats, Fl
     expected = rates.lambda_ * expiry
     live = room > _NEAREST
     by_count = live & (expected > 0) & (model.eta < _LATTICE * abs(model.mu))
+    fewest, most = _likely_counts(model, room, expiry, expected)
+    if by_count.any() and (most - fewest)[by_count].max() > _MOST_COUNTS:
+        by_count[:] = False
+
+    def batches() -> Iterator[_Batch]:
+        yield _Batch(None, np.flatnonzero(live & ~by_count), 1.0)
+        if by_count.any():
+            yield from _counts(np.flatnonzero(by_count), fewest, most, expected)
+
+    _require_quick(batches(), room, expiry)
     values, errors = np.zeros((2, len(strike)))
-    if by_count.any():
-        fewest, most = _likely_counts(model, room, expiry, expected)
-        by_count &= (most - fewest)[by_count].max() <= _MOST_COUNTS
-        for count, at, chance in _counts(np.flatnonzero(by_count), fewest, most, expected):
-            value, error = _invert(dynamics, room[at], expiry[at], count)
-            values[at] += chance * value
-            errors[at] += chance * error
-    at_once = live & ~by_count
-    values[at_once], errors[at_once] = _invert(dynamics, room[at_once], expiry[at_once], None)
+    for count, at, chance in batches():
+        value, error = _invert(dynamics, room[at], expiry[at], count)
+        values[at] += chance * value
+        errors[at] += chance * error
     return values, errors
+
+
+def _require_quick(batches: Iterator[_Batch], room: Floats, expiry: Floats) -> None:
+    if len(room) * (_MOST_COUNTS + 3) < MAX_INTEGRALS:
+        return
+    _, integral = np.unique(expiry + 1j * _line(np.maximum(room, _NEAREST)), return_inverse=True)
+    work = 0.0
+    for batch in batches:
+        work += (
+            np.count_nonzero(np.bincount(integral[batch.options])) + len(batch.options) / _STRIKES_AN_INTEGRAL
+        )
+        if work > MAX_INTEGRALS:
+            cause = (
+                ""
+                if batch.jumps is None
+                else ", because jumps of nearly one size are priced a number at a time"
+            )
+            raise TooMuchWorkError(
+                f"{len(room):,} options on variance at {len(np.unique(expiry)):,} expiries would take too "
+                f"long{cause}; price fewer at once"
+            )
+
+
+def _line(room: Floats) -> Floats:
+    """c. Strikes within a factor of 4 share a line, with cK from ½ to 2."""
+    return 0.5 * 4.0 ** np.ceil(-np.log(room) / math.log(4))
 
 
 def _least_rate(model: FourTwo) -> float:
@@ -74,9 +119,7 @@ def _likely_counts(model: FourTwo, room: Floats, expiry: Floats, expected: Float
     return np.maximum(expected - 9 * deviation, 0), most
 
 
-def _counts(
-    options: Indices, fewest: Floats, most: Floats, expected: Floats
-) -> Iterator[tuple[float, Indices, Floats]]:
+def _counts(options: Indices, fewest: Floats, most: Floats, expected: Floats) -> Iterator[_Batch]:
     """Each number of jumps that matters to some of the `options`, with those and its chance in each."""
     fewest, most, expected = fewest[options], most[options], expected[options]
     for above_fewest in range(int((most - fewest).max(initial=0)) + 2):
@@ -85,14 +128,13 @@ def _counts(
         matters = (count <= most) & (chance > _LEAST_WEIGHT)
         for same in np.unique(count[matters]):
             chosen = matters & (count == same)
-            yield same, options[chosen], chance[chosen]
+            yield _Batch(same, options[chosen], chance[chosen])
 
 
 def _invert(dynamics: Dynamics, room: Floats, expiry: Floats, count: float | None) -> tuple[Floats, Floats]:
     """Puts at strikes `room` above the least X, given `count` jumps or with their number random."""
     values, errors = np.empty((2, len(room)))
-    # Strikes within a factor of 4 share a line, with cK from ½ to 2.
-    line = 0.5 * 4.0 ** np.ceil(-np.log(room) / math.log(4))
+    line = _line(room)
     for lines, at, row in filon.in_rows(expiry + 1j * line):
         rates = dynamics.mean_rates(0.0, lines.real)
         panels, error = _panels(dynamics.base, rates, lines.real, lines.imag, count)

@@ -12,6 +12,7 @@ from fourtwo_addin.engine.registry import functions
 from fourtwo_addin.inputs.blocks import LABELS
 from fourtwo_addin.inputs.settings import SETTINGS
 from fourtwo_core.cells import is_error
+from tests.addin.hosts.cases import INDEX_QUOTES, WITH_FORWARDS
 from tests.addin.sheet import assert_is_rectangle, block
 
 WORDS = ["call", "p", "30d", "J14", "2014-04-16", "03/04/2024", "#N/A", "#SPILL!", "", "4/2", "low", "1e999"]
@@ -69,10 +70,18 @@ GOOD |= {"positions": [["expiry", "type", "strike", "quantity"], [0.25, "call", 
 GOOD |= {"table": CHAIN, "rows": 8.0, "columns": 8.0}
 GOOD |= dict.fromkeys(("params_before", "params_now"), GOOD["params"])
 HISTORY = [["Date", "Close"], [41710.0, 14.47], [41711.0, 16.22]]
+#: What some functions need beside, or instead of, the usual.
+OWN = {
+    "HISTORY": {"history": HISTORY},
+    "FORWARD": {"params": WITH_FORWARDS},
+    "DIVIDEND": {"params": WITH_FORWARDS},
+    "VARMARK": {"strike": 0.2, "notional": 1e5, "elapsed": 0.5, "realized": 0.25, "cap": 2.5},
+    "CONSISTENCY": {"index_quotes": INDEX_QUOTES},
+}
 
 
 def good_arguments(function):
-    good = GOOD | {"history": HISTORY} if function.name == "HISTORY" else GOOD
+    good = GOOD | OWN.get(function.name, {})
     return [good.get(each.name) for each in function.arguments]
 
 

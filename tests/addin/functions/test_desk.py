@@ -64,4 +64,4 @@ def test_validate_scores_the_paths_that_simulate_gives():
     ends = simulate(MODEL, 0.25, paths=2000, seed=7).vix
     error = ends.std(ddof=1) / np.sqrt(2000)
     assert future["gap"] == pytest.approx((ends.mean() - vix.future(MODEL, 0.25)) / error)
-    assert_fails(call("VALIDATE", BLOCK, 0.25, 1e6), "#VALUE!", "at most 250,000")
+    assert_fails(call("VALIDATE", BLOCK, 0.25, 1e6), "#VALUE!", "limit of 250,000")

@@ -19,14 +19,36 @@ QUOTES = [
 ]
 POSITIONS = [["expiry", "type", "strike", "quantity"], [0.25, "call", 22.0, 10.0]]
 HISTORY = [["Date", "Close"], [MARCH_13_2014 - 1, 14.47], [MARCH_13_2014, 16.22]]
+INDEX_QUOTES = [
+    ["expiry", "strike", "type", "price", "forward"],
+    *(
+        [0.5, strike, "put", price, 4050.0]
+        for strike, price in [
+            (3000.0, 9.0),
+            (3500.0, 55.0),
+            (4000.0, 200.0),
+            (4200.0, 300.0),
+            (4500.0, 510.0),
+        ]
+    ),
+]
+WITH_FORWARDS = [*BLOCK, ["spot", 4000.0], ["forwards", "0.5 = 4050"]]
 #: What every test's sheet holds, by its top left cell.
-SHEET = {"A1": BLOCK, "D1": QUOTES, "A12": POSITIONS, "A16": HISTORY}
+SHEET = {
+    "A1": BLOCK,
+    "D1": QUOTES,
+    "A12": POSITIONS,
+    "A16": HISTORY,
+    "A60": INDEX_QUOTES,
+    "A70": WITH_FORWARDS,
+}
 # With most parameters held, a fit takes no time.
 _SETTINGS = "vix=23; kappa=3; theta=0.05; sigma=0.3; lambda=0"
 #: An argument for each name in the registry, as a formula spells it and as `call` takes it.
 _ARGUMENTS = {
     **dict.fromkeys(("params", "params_before", "params_now"), ("A1:B9", BLOCK)),
     "quotes": ("D1:I4", QUOTES),
+    "index_quotes": ("A60:E65", INDEX_QUOTES),
     "positions": ("A12:D13", POSITIONS),
     "history": ("A16:B18", HISTORY),
     "table": ("A16:B18", HISTORY),
@@ -40,6 +62,7 @@ _ARGUMENTS = {
             "strike": 22.0,
             "expiry": 0.25,
             "spot": 21.0,
+            "notional": 1000.0,
             "forward": 21.0,
             "vol": 0.8,
             "price": 3.0,
@@ -53,12 +76,19 @@ _ARGUMENTS = {
         }.items()
     },
 }
+#: Where a function needs something else under the same name.
+_OWN_ARGUMENTS = {
+    "FORWARD": {"params": ("A70:B80", WITH_FORWARDS)},
+    "DIVIDEND": {"params": ("A70:B80", WITH_FORWARDS)},
+    "VARMARK": {"strike": ("0.2", 0.2)},
+}
 
 
 def arguments_for(function):
     """The formula text and the value of the required arguments, and of those that make it quick."""
     wanted = [each for each in function.arguments if not each.optional or each.name in ("settings", "paths")]
-    return [_ARGUMENTS[each.name] for each in wanted]
+    arguments = _ARGUMENTS | _OWN_ARGUMENTS.get(function.name, {})
+    return [arguments[each.name] for each in wanted]
 
 
 @cache

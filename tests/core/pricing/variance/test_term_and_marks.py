@@ -118,3 +118,9 @@ def test_a_capped_swap_in_its_last_moments_tends_to_its_payoff(expiry):
 def test_a_mark_refuses_terms_in_the_wrong_units(changes, error, message):
     with pytest.raises(error, match=message):
         variance.mark(HESTON, **{"expiry": 1.0, "strike": 0.2, "notional": 1e5} | changes)
+
+
+def test_a_grid_that_would_take_minutes_is_refused():
+    one_size = BOTH_TERMS.replace(eta=0.0, lambda_=5.0)
+    with pytest.raises(InputError, match=r"2,000 expiries would take too long.*nearly one size"):
+        variance.put(one_size, [[0.05], [0.3]], np.linspace(1, 30, 2_000))
