@@ -50,9 +50,13 @@ def positions(block: Block, rows: Rows, rate: float, betas: Rows | None) -> Iter
     from fourtwo_core.portfolio.risk import Risk, book_risk
 
     book = positions_in_cells(rows, block.date)
-    table: list[tuple[object, ...]] = [("days", "multiplier", *Risk._fields)]
+    table: list[tuple[object, ...]] = [("days", "multiplier", *Risk._fields, "type", "strike", "quantity")]
     for position, risk in zip(book, book_risk(block, book, rate, betas_of(betas, block.date)), strict=True):
-        table.append((365 * position.expiry, position.point_value, *risk) if position and risk else ())
+        if position is None or risk is None:
+            table.append(())
+            continue
+        terms = position.kind, position.strike, position.quantity
+        table.append((365 * position.expiry, position.point_value, *risk, *terms))
     return table
 
 

@@ -10,6 +10,7 @@ from fourtwo_addin.sheets.parts import paste
 from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market, parameters_sheet, style_of, summary
 from fourtwo_addin.sheets.parts.formulas import lookup, or_else
 from fourtwo_addin.sheets.parts.paste import Rows
+from fourtwo_addin.sheets.parts.positions import position_sheets
 from fourtwo_addin.sheets.parts.pricer import index_pricer
 from fourtwo_addin.sheets.parts.printing import print_filled
 from fourtwo_addin.sheets.parts.settings import derived_settings, settings_sheet
@@ -45,6 +46,8 @@ _FIGURES = {
     "inside": "VIX inside bid and ask",
     "futures_arpe": "VIX futures' mean error",
 }
+#: The last rows of Model, which are the market's.
+_NOT_TYPED = ("market_vix", "spot", "forwards")
 #: A full SPX chain has about 60 expiries and 20,000 quotes.
 _EXPIRIES, _QUOTES = 120, 30_000
 
@@ -102,6 +105,7 @@ def write(
         index.fit_sheet("Index fit", max(_QUOTES, 2 * len(quotes)))
         vix.fit_sheet("VIX fit", 2 * area.height)
         index_pricer(template, index, model)
+        position_sheets(template, vix, model, index)
         variance_sheet(template)
         validation_sheet(template)
 
@@ -116,12 +120,12 @@ def write(
 
 def _model_in_use(template: Template, block: Area) -> Area:
     """The calibrated values, each of which gives way to a typed one."""
-    sheet, labels = block.sheet, ("date", "rate", *PARAMETERS, "market_vix")
+    sheet, labels = block.sheet, ("date", "rate", *PARAMETERS, *_NOT_TYPED)
     sheet.set_widths(block.right + 1, [3, 12, 14, 14, 14, 14])
     corner = header(sheet, block.beside(), ["Model", "in use", "type over"])
     model = template.book.names["Model"] = corner.moved(1).sized(len(labels), 2)
     sheet.put(model, [[label] for label in labels], "bold")
-    typed = template.book.names["Typed"] = model[:-1, 1].moved(right=1)
+    typed = template.book.names["Typed"] = model[: -len(_NOT_TYPED), 1].moved(right=1)
     sheet.put(typed, [[None]] * typed.height, lambda row, _: f"input {style_of(labels[row])}")
     for row, label in enumerate(labels):
         formula = lookup(block, label)

@@ -213,6 +213,7 @@ _FUNCTIONS: dict[str, Callable[..., Grid]] = {
     "MIN": _summary(min),
     "ROUND": _numeric(_round),
     "ROW": lambda cells: np.arange(1.0, cells.shape[0] + 1).astype(object)[:, None],
+    "ROWS": lambda cells: grid(float(len(cells))),
     "SMALL": _small,
     "SQRT": _numeric(math.sqrt),
     "SUM": _summary(math.fsum),
