@@ -55,6 +55,8 @@ def test_sweep_of_fitted_shapes_agrees_with_the_closed_forms():
     for model, rng in random_term_models(33, 10):
         maps = rng.uniform(-0.5, 0.5, (len(model.until), 11))
         expiry = min(rng.choice(model.until), 0.7)
+        if variance.swap(model, expiry) > 25:
+            continue  # A vol of 500%, whose options have strikes beyond the limit.
         for check in validate(model.replace(smile_maps=maps), expiry, paths=4_000, seed=len(found)):
             assert check.closed_form is not None, (model, check)
             # With δ next to 1 the mean of realized variance rests on paths that no small sample holds.

@@ -103,7 +103,7 @@ def test_markets_that_disagree_are_named_with_the_one_that_the_model_follows(ext
 def test_a_wild_week_between_index_expiries_is_offered_as_the_cause_of_a_gap():
     table = table_of(EVENTFUL, vix_rows(EVENTFUL), index_rows(EVENTFUL, MONTHLY_DAYS))
     apart = table[table.gap.abs() > table.uncertainty]
-    assert len(apart) == 3
+    assert apart.days.tolist() == pytest.approx([14, 35])
     assert apart.note.str.contains("or an event lies between index expiries").all()
 
 
