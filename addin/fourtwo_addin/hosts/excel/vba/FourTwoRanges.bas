@@ -57,7 +57,7 @@ Private Function FilledRows(ByVal area As Range) As Long
     Do While least < most
         middle = (least + most) \ 2
         Set below = area.Rows(middle + 1).Resize(most - middle)
-        If Application.WorksheetFunction.CountA(below) > 0 Or HoldsFormula(below) Then
+        If Application.WorksheetFunction.CountA(below) > 0 Or ForAnyCell(below.HasFormula) Then
             least = middle + 1
         Else
             most = middle
@@ -66,11 +66,9 @@ Private Function FilledRows(ByVal area As Range) As Long
     FilledRows = least
 End Function
 
-' HasFormula is Null for a mix.
-Private Function HoldsFormula(ByVal area As Range) As Boolean
-    Dim answer As Variant
-    answer = area.HasFormula
-    If IsNull(answer) Then HoldsFormula = True Else HoldsFormula = answer
+' A property such as HasFormula is Null for a range whose cells differ.
+Public Function ForAnyCell(ByVal answer As Variant) As Boolean
+    If IsNull(answer) Then ForAnyCell = True Else ForAnyCell = answer
 End Function
 
 ' Excel may call a function before its inputs are calculated, and calls it again afterwards. Such an input is
@@ -81,7 +79,7 @@ Private Function AwaitsCalculation(ByVal area As Range, ByRef contents As Varian
         If IsEmpty(contents) Then AwaitsCalculation = area.HasFormula
         Exit Function
     End If
-    If Not HoldsFormula(area) Then Exit Function
+    If Not ForAnyCell(area.HasFormula) Then Exit Function
     For i = 1 To UBound(contents, 1)
         For j = 1 To UBound(contents, 2)
             If IsEmpty(contents(i, j)) Then

@@ -15,7 +15,7 @@ Public Function FourTwoFormulasIn(ByVal book As Workbook) As Collection
         Set formulas = FormulaCellsToSearch(sheet)
         If Not formulas Is Nothing Then
             For Each area In formulas.Areas
-                If HoldsArray(area) Then SearchBlocks area, corners Else SearchPlainCells area, corners
+                If ForAnyCell(area.HasArray) Then SearchBlocks area, corners Else SearchPlainCells area, corners
             Next area
         End If
     Next sheet
@@ -32,13 +32,6 @@ Private Function FormulaCellsToSearch(ByVal sheet As Worksheet) As Range
     ' SpecialCells fails where there are none.
     On Error Resume Next
     Set FormulaCellsToSearch = sheet.UsedRange.SpecialCells(xlCellTypeFormulas)
-End Function
-
-' HasArray is Null for a mix.
-Private Function HoldsArray(ByVal area As Range) As Boolean
-    Dim answer As Variant
-    answer = area.HasArray
-    If IsNull(answer) Then HoldsArray = True Else HoldsArray = answer
 End Function
 
 Private Sub SearchPlainCells(ByVal area As Range, ByVal corners As Collection)

@@ -66,38 +66,34 @@ class Bridge:
             for i, argument in enumerate(arguments)
         ]
 
-        def ask(skipped: tuple[int, ...]) -> list[list[Any]]:
-            sent = [None if i in skipped else cell for i, cell in enumerate(cells)]
-            status = StatusBar(document)
-            try:
-                return self.child.call(name, sent, status.show)
-            finally:
-                status.clear()
-
         # Calc sends a skipped argument as the number 0, so the formula's text has to say which it was.
         # A reference to a cell that holds 0 is not in doubt.
         zeros = tuple(i for i, argument in enumerate(arguments[: len(declared)]) if argument == 0)
         if not document:
             zeros = tuple(i for i in zeros if declared[i]["optional"])
         if not zeros:
-            return ask(())
+            return self._send(name, cells, (), document)
         readings = self._readings(name, len(arguments), zeros, document) if document else {}
-        if len(readings) == 1:
-            return ask(*readings)
-        answers = {skipped: ask(skipped) for skipped in readings or ((), zeros)}
-        if all(answer == next(iter(answers.values())) for answer in answers.values()):
-            return answers.popitem()[1]
-        identities = list(map(_identity, arguments))
-        possible = [
-            skipped
-            for skipped, calls in readings.items()
-            if any(_matches(_resolved(texts, sheet, document), identities) for sheet, texts in calls)
-        ]
+        # With no formula to go by, the zeros are taken both ways.
+        answers = {skipped: self._send(name, cells, skipped, document) for skipped in readings or ((), zeros)}
+        first, *others = answers.values()
+        if all(other == first for other in others):
+            return first
+        possible = _readings_that_match(readings, arguments, document)
         if len(possible) == 1:
             return answers[possible[0]]
         doubtful = " or ".join(declared[i]["name"] for i in zeros)
         advice = 'write "" to skip it, or refer to a cell that holds 0'
         return [[f"#VALUE! LibreOffice cannot tell whether {doubtful} is 0 or skipped; {advice}"]]
+
+    def _send(self, name: str, cells: list[Any], skipped: tuple[int, ...], document: Any) -> list[list[Any]]:
+        """One call of the child process, with blanks for the arguments at the places `skipped`."""
+        sent = [None if i in skipped else cell for i, cell in enumerate(cells)]
+        status = StatusBar(document)
+        try:
+            return self.child.call(name, sent, status.show)
+        finally:
+            status.clear()
 
     def _readings(self, name: str, count: int, zeros: tuple[int, ...], document: Any) -> dict[Any, list[Any]]:
         """The document's calls with this many arguments, by which of the zeros they skip."""
@@ -146,6 +142,16 @@ class Bridge:
             and len(key) == len(resolved) + 2
             and _matches(resolved, key[2:])
         ]
+
+
+def _readings_that_match(readings: dict[Any, list[Any]], arguments: list[Any], document: Any) -> list[Any]:
+    """The readings of those formulas whose constants and references are these very arguments."""
+    identities = list(map(_identity, arguments))
+    return [
+        skipped
+        for skipped, calls in readings.items()
+        if any(_matches(_resolved(texts, sheet, document), identities) for sheet, texts in calls)
+    ]
 
 
 def _identity(argument: Any) -> Any:
