@@ -179,7 +179,7 @@ def test_study_reads_an_ambiguous_history_in_the_order_that_was_given(run, tmp_p
     history = write_csv(
         tmp_path / "closes.csv", [["Date", "Close"], ["03/04/2024", 15.5], ["04/04/2024", 17]]
     )
-    options = ["--date", "2024-04-03", "--date-order", "dmy", "--history", history, "--min-price", "500"]
+    options = ["--date", "2024-04-03", "--date-order", "dmy", "--history", history, "--min-price", "2.9"]
     assert "from the history: 15.5" in run("study", write_csv(tmp_path / "day.csv", rows), *options)[2]
 
 
@@ -218,7 +218,7 @@ def test_study_says_what_is_missing_and_leaves_no_file(run, tmp_path, market):
         ([day, day, "--vix", "14.82"], "give --next-vix"),
         ([day, day, "--vix", "14.82", "--next-vix", "-1"], "--next-vix must be"),
         ([day, "--next-vix", "16"], "there is none"),
-        ([day, "--vix", "14.82", "--min-price", "500"], "no usable call"),
+        ([day, "--vix", "14.82", "--min-price", "500"], "below min_price 500"),
     ):
         status, _, err = run("study", *arguments)
         assert status == 2
