@@ -146,6 +146,8 @@ def forward_bounds(
     The discount factor lies between `lowest` and `highest`. An option is worth at least what it is in the
     money. The forward is also a call of strike 0, so it lies above the line through any two calls.
     """
+    if not len(strike):
+        return 0.0, np.inf
     calls, puts = (np.flatnonzero(rows)[np.argsort(strike[rows])] for rows in (is_call, ~is_call))
     deep_calls, deep_puts = calls[:_DEEPEST], puts[::-1][:_DEEPEST]
     high = -_witnessed(-(strike + ask / lowest)[deep_calls])

@@ -34,6 +34,8 @@ __all__ = ["Quotes", "read_quotes"]
 
 #: A spot column that varies by more than this share holds each expiry's own future instead.
 _SPOT_SPREAD = 0.01
+#: No VIX chain has half its strikes below this. An index's has, if its 6,000 was read as 6.
+_LOWEST_VIX_STRIKE = 9.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -260,6 +262,13 @@ def _check_levels(curve: Curve, records: Records, rows: Bools, underlying: str) 
     for name, level in (("futures", future), ("futures", median(records.forward[rows])), ("strikes", strike)):
         if underlying == "vix" and 0 < level < LOWEST_VIX:
             raise InputError(f"VIX {name} must be in index points, such as 16.5; these are around {level:g}")
+    if underlying == "vix" and strike < _LOWEST_VIX_STRIKE:
+        price = median(screening.mids(records)[rows & ~records.is_vol])
+        if price > 2 * strike:
+            raise InputError(
+                f"the strikes, around {strike:g}, are far below the prices, around {price:g}: "
+                "if they are in thousands, write them without a thousands separator"
+            )
 
 
 def _rate(rate: float | None, pairs: Pairs) -> tuple[float, str]:

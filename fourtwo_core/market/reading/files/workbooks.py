@@ -16,7 +16,7 @@ from fourtwo_core.market.reading.files import extent
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _RELATIONSHIP = re.compile(rb"<(?:\w+:)?Relationship\s[^>]*/officeDocument[\"'][^>]*>")
 _TARGET = re.compile(rb"\sTarget\s*=\s*[\"']\.?/?([^\"']+)")
-_ODS_PART = "content.xml"
+_ODS_PART, _TYPES_PART = "content.xml", "[content_types].xml"
 _USUAL_PARTS = ("xl/workbook.xml", "xl/workbook.bin", _ODS_PART)
 #: openpyxl also hands over the cells that have only a format. More than this many would take minutes.
 _MOST_FORMATTED_CELLS = 10 * limits.MAX_CELLS
@@ -140,6 +140,7 @@ def _checked_readers(data: bytes, name: str) -> list[_Reader]:
                 raise InputError(
                     f"{name} is an archive, but not an .xlsx or .ods workbook: unpack it, or save it as one"
                 )
+            types = _read_part(archive, parts[_TYPES_PART]) if _TYPES_PART in parts else b""
             for item in archive.infolist():
                 cells = _extent(item.filename.lower(), _read_part(archive, item))
                 limits.check(cells, limits.MAX_CELLS, name, "cells")
@@ -148,7 +149,7 @@ def _checked_readers(data: bytes, name: str) -> list[_Reader]:
     if main == _ODS_PART or main.endswith(".bin"):
         return [_with_calamine]
     # Calamine looks for these two parts by their usual names, and would miss a workbook's text.
-    is_usual = main in _USUAL_PARTS and "xl/sharedstrings.xml" in parts
+    is_usual = main in _USUAL_PARTS and ("xl/sharedstrings.xml" in parts or b"sharedStrings" not in types)
     return [_with_calamine, _with_openpyxl] if is_usual else [_with_openpyxl, _with_calamine]
 
 

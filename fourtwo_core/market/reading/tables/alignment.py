@@ -17,7 +17,7 @@ import numpy as np
 
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import FourTwoError, InputError
-from fourtwo_core.market.reading.cells import is_missing, is_number, number_readings, used_width
+from fourtwo_core.market.reading.cells import is_blank, is_missing, is_number, number_readings, used_width
 from fourtwo_core.market.reading.symbols import read_symbol
 from fourtwo_core.market.reading.tables.table import Table
 from fourtwo_core.market.reading.vendors.headers import CALL_WORDS, PUT_WORDS, Header, Name, key_of
@@ -55,6 +55,7 @@ def align(table: Table) -> None:
     widths = [used_width(row) for row in sample]
     is_longer = sum(width > header.width for width in widths) > _MOST * len(widths)
     if not is_longer and max(widths) >= header.width:
+        _align_at_blank_column(table, sample)
         return
     cells = max(widths)
     # Blanks at the end of a row may be an empty column, but cells that are not there at all are a sign.
@@ -78,6 +79,25 @@ def align(table: Table) -> None:
         f"{table.prefix}the header has {header.width} cells and the rows {cells}: "
         "they are lined up by what the cells hold"
     )
+
+
+def _align_at_blank_column(table: Table, sample: list[Any]) -> None:
+    """A column added to the right of rows that are a cell short evens the counts, and leaves a blank one."""
+    header = table.header
+    blank = [at for at in range(header.width) if all(at >= len(row) or is_blank(row[at]) for row in sample)]
+    if not blank or header.width > _WIDEST_FOR_TWO_GAPS:
+        return
+    judge = _Judge(header, sample)
+    as_written: Placing = tuple(range(header.width))
+    if not judge.has_misplaced_contracts(as_written):
+        return
+    placings = [_moved_to(gap, dropped, header.width) for gap in blank for dropped in range(header.width)]
+    best = judge.best(as_written, placings, is_ragged=False)
+    if len(best) == 1:
+        table.header = _placed(header, best[0], header.width)
+        table.notes.append(
+            f"{table.prefix}the rows lack a cell of the header: they are lined up by what the cells hold"
+        )
 
 
 def _has_fractions(sample: list[Any]) -> bool:
@@ -111,6 +131,12 @@ def _without_headers(width: int, dropped: tuple[int, ...]) -> Placing:
         None if column in dropped else column - sum(gap < column for gap in dropped)
         for column in range(width)
     )
+
+
+def _moved_to(gap: int, dropped: int, width: int) -> Placing:
+    """The headers but one, over the columns but the blank one at `gap`."""
+    columns = iter(column for column in range(width) if column != gap)
+    return tuple(None if column == dropped else next(columns) for column in range(width))
 
 
 def _placed(header: Header, placing: Placing, cells: int) -> Header:
@@ -174,6 +200,11 @@ class _Judge:
             if score == highest:
                 ways.setdefault(self._places(self.read, placing), placing)
         return list(ways.values())
+
+    def has_misplaced_contracts(self, placing: Placing) -> bool:
+        """Whether a strike, type or expiry stands over other cells, which bad prices cannot explain."""
+        names = [name for name in self.needed if name.field in ("strike", "type", "expiry")]
+        return any(self._fits(name, placing) is False for name in names)
 
     def is_flawless(self, placing: Placing) -> bool:
         return self.makes_sense(placing) and not self._flaws(placing)

@@ -61,6 +61,18 @@ def test_a_header_longer_than_its_rows(source):
     assert found.forwards.forward.tolist() == pytest.approx([6020], abs=0.01)
 
 
+def test_a_header_longer_than_its_rows_with_a_column_added():
+    header, *rows = read_cells(Path(__file__).with_name("synthetic") / "header_longer_than_rows.csv")
+    found = read_quotes([[*header, "Expiry"], *([*row, "2025-10-17"] for row in rows)], date=MONDAY)
+    assert (len(usable(found)), found.table.ask[0]) == (12, 193.94)
+
+
+def test_thousands_commas_among_decimal_commas_are_refused():
+    header, *rows = read_cells(Path(__file__).with_name("synthetic") / "expiry_in_days.csv")
+    with pytest.raises(InputError, match="strikes, around 6, are far below the prices"):
+        read_quotes([header, *([f"{int(row[0]):,}", *row[1:]] for row in rows)])
+
+
 def test_expiries_in_days(source):
     found = read_quotes(source("expiry_in_days.csv"))
     assert (found.forwards.years * 365).tolist() == pytest.approx([1, 11, 39, 74])
