@@ -22,18 +22,23 @@ import pandas as pd
 from fourtwo_core.atomic import replacing
 from fourtwo_core.backtesting.days import Day, reason
 from fourtwo_core.backtesting.hedging import model_deltas
+from fourtwo_core.blocks.reading import read_block
+from fourtwo_core.blocks.writing import labelled_values
 from fourtwo_core.calibration import calibrate, fit_table
 from fourtwo_core.calibration.scoring.tables import futures_arpe, score
+from fourtwo_core.calibration.search.basins import FAMILY_NAMES
 from fourtwo_core.calibration.targets import usable
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.models.constant import FourTwo
 from fourtwo_core.models.interface import Model
+from fourtwo_core.models.kinds import FITS
 
 #: Of the saved files. `read_saved` must go on reading every format that was released.
-FORMAT = 1
+FORMAT = 2
+_FORMATS = (1, 2)
 
-#: `models`, `errors`, `deltas` and `notes`; or `failure` alone.
+#: `models`, `errors`, `deltas`, `notes` and, from format 2, `block`; or `failure` alone.
 Result: TypeAlias = dict[str, Any]
 
 
@@ -46,6 +51,11 @@ class Task:
     #: How the file was read, as text.
     reading: str
     version: str
+
+    @property
+    def name(self) -> str:
+        """In the tables. A fit that is shown beside a rival says which it is."""
+        return FAMILY_NAMES[self.model] + (f" {self.fit}" if FITS[self.fit].rival else "")
 
     @functools.cached_property
     def key(self) -> str:
@@ -74,7 +84,7 @@ def run(task: Task) -> Result:
         fit = calibrate(quotes, model=task.model, fit=task.fit, method=task.method, history=task.day.history)
         result: Result = {"errors": errors_of(fit.model, quotes), "deltas": None, "notes": []}
         # One smile cannot determine all its parameters, so there a bound is no news.
-        if fit.at_bound and task.fit == "surface":
+        if fit.at_bound and fit.model.has_dynamics:
             result["notes"].append(f"stopped at a bound of its search: {', '.join(fit.at_bound)}")
         try:
             deltas = model_deltas(fit.model, quotes).tolist()
@@ -83,18 +93,27 @@ def run(task: Task) -> Result:
             result["notes"].append(f"has no hedge ratios: {error}")
     except Exception as error:  # One day must not end a run over years of them.
         return {"failure": reason(error)}
-    pairs = [(None, fit.model)] if isinstance(fit.model, FourTwo) else _dated(fit.expiries, fit.model)
-    return result | {"models": [{"expiry": expiry, **model.to_dict()} for expiry, model in pairs]}
+    dates = (None,) if fit.model.has_dynamics else fit.expiries
+    models = [
+        {"expiry": date and date.isoformat(), **part.dynamics("its parameters").base.to_dict()}
+        for date, part in zip(dates, fit.model.parts(), strict=True)
+    ]
+    return result | {"models": models, "block": labelled_values(fit.model)}
 
 
 def errors_of(model: Model, quotes: Quotes) -> dict[str, float | None]:
-    """Over every usable quote, whichever of them the method fits."""
+    """Over every quote with more than four days to run, whichever of them the fit uses."""
     futures = futures_arpe(model, quotes) if model.has_dynamics else None
     return dataclasses.asdict(score(quotes, fit_table(model, quotes), usable(quotes), futures))
 
 
+def model_of(result: Result) -> Model:
+    """The whole of a fitted model, from a result of today's format."""
+    return read_block(result["block"]).model
+
+
 def models_of(result: Result) -> list[tuple[dt.date | None, FourTwo]]:
-    """The fitted models with their expiries, which for a surface fit is one with None."""
+    """The fitted constant parameters with their expiries: one set with None, or one for each smile."""
     return [
         (
             row["expiry"] and dt.date.fromisoformat(row["expiry"]),
@@ -118,11 +137,13 @@ def read_saved(path: Path) -> Saved:
     """One file of a store, whichever release saved it. `models_of` gives the models of its result."""
     try:
         saved = json.loads(path.read_bytes())
-        if saved["format"] == FORMAT:
+        if saved["format"] in _FORMATS:
             return Saved(*(saved[name] for name in Saved._fields))
     except (OSError, ValueError, KeyError, TypeError, RecursionError) as error:
         raise InputError(f"{path} cannot be read as a saved fit: {error!r:.100}") from None
-    raise InputError(f"{path} is a saved fit of format {saved['format']!r:.20}; this release reads {FORMAT}")
+    raise InputError(
+        f"{path} is a saved fit of format {saved['format']!r:.20}; this release reads up to {FORMAT}"
+    )
 
 
 class Store:
@@ -151,10 +172,6 @@ class Store:
 
     def _path(self, task: Task) -> Path:
         return self.folder / f"{task.day.date}-{task.key[:24]}.json"
-
-
-def _dated(expiries: tuple[dt.date | None, ...], model: Any) -> list[tuple[Any, FourTwo]]:
-    return [(day and day.isoformat(), smile.model) for day, smile in zip(expiries, model.smiles, strict=True)]
 
 
 def _checksum(task: Task, result: Result) -> str:

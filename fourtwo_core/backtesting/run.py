@@ -12,13 +12,14 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from fourtwo_core import checks
-from fourtwo_core.backtesting import days as _days
+from fourtwo_core.backtesting import days as folders
 from fourtwo_core.backtesting import fits, runners, scores
 from fourtwo_core.backtesting.days import Day, Note
 from fourtwo_core.backtesting.fits import Result, Store, Task
 from fourtwo_core.calibration.search.basins import FAMILY_NAMES
 from fourtwo_core.errors import InputError
 from fourtwo_core.models.constant import PARAMETERS
+from fourtwo_core.models.kinds import FITS, METHODS, check_request
 from fourtwo_core.simulation.paths import whole_number
 
 __all__ = ["Backtest", "Note", "backtest"]
@@ -70,7 +71,8 @@ def backtest(
     """Backtest each of `models` on a folder that holds a file of VIX option quotes a day.
 
     history: VIX closes, as `read_history` gives: the spot of files that have none, and the paper's stage 1.
-    fit, method: as in `calibrate`. rate, min_price, quote, date_order, decimal: as in `read_quotes`.
+    fit, method: as in `calibrate`. A term fit is shown beside the surface fit and yesterday's vols by strike.
+    rate, min_price, quote, date_order, decimal: as in `read_quotes`.
     max_gap: the most trading days between two files for the second to be the first's next day.
     workers: local processes, by default one a core. They import the calling script, so it must call this
         under `if __name__ == "__main__":`, or ask for 1.
@@ -88,22 +90,26 @@ def backtest(
         raise InputError("workers counts local processes, so it cannot go with a scheduler")
     workers = runners.cores() if workers is None else whole_number("workers", workers, 1, runners.MAX_WORKERS)
     history = _checked_history(history)
-    files = _days.quote_files(Path(folder), map(Path, ignore))
+    files = folders.quote_files(Path(folder), map(Path, ignore))
     log = _Log(progress or (lambda _: None))
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(runners.connect(scheduler))
-        days = _days.read_days(log.counted("Reading", files), history, reading, log.note)
-        following = _days.nights(days, max_gap, log.note)
+        days = folders.read_days(log.counted("Reading", files), history, reading, log.note)
+        following = folders.nights(days, max_gap, log.note)
         _check_days(Path(folder), days, following, fit, method, log)
         # Only the paper's method fits the history, so only there may a change in it undo a saved fit.
         known = [day if method == "paper" else dataclasses.replace(day, history=None) for day in days]
         version = fits.version()
+        kinds = [fit, *filter(None, [FITS[fit].rival])]
         tasks = [
-            Task(day, family, fit, method, repr(reading), version) for day in known for family in families
+            Task(day, family, kind, method, repr(reading), version)
+            for day in known
+            for kind in kinds
+            for family in families
         ]
         results = _results(tasks, None if saved is None else Store(Path(saved)), workers, client, log)
     settings = {"models": ", ".join(FAMILY_NAMES[name] for name in families), "fit": fit, "method": method}
-    tables = _tables(days, following, results, fit == "surface", log)
+    tables = _tables(days, following, results, len(kinds) > 1, log)
     return Backtest(**tables, notes=tuple(log.notes), settings=settings | reading | {"max_gap": max_gap})
 
 
@@ -127,13 +133,12 @@ def _families(models: str | Sequence[str], fit: str, method: str) -> list[str]:
     names = [str(name).strip().lower() for name in ([models] if isinstance(models, str) else models)]
     for label, given, choices in (
         ("model", names or [""], tuple(FAMILY_NAMES)),
-        ("fit", [fit], ("surface", "per-expiry")),
-        ("method", [method], ("desk", "paper")),
+        ("fit", [fit], tuple(FITS)),
+        ("method", [method], METHODS),
     ):
         if wrong := [name for name in given if name not in choices]:
             raise InputError(f"{label} must be one of {', '.join(choices)}; got {wrong[0]!r:.60}")
-    if (fit, method) == ("per-expiry", "paper"):
-        raise InputError("method=paper fits one parameter set; leave out fit=per-expiry")
+    check_request(fit, method)
     return list(dict.fromkeys(names))
 
 
@@ -173,9 +178,10 @@ def _check_days(
         raise InputError(
             "method=paper needs the spot VIX, and no file has it: give a history that covers them"
         )
-    if fit == "surface" and len(blind) == len(days):
+    from_spot = FITS[fit].model.has_dynamics
+    if from_spot and len(blind) == len(days):
         log.note("", "no day has a spot VIX, so none is priced from it: give a history that covers the files")
-    elif fit == "surface":
+    elif from_spot:
         for day in blind:
             log.note(
                 day.file, "neither the file nor the history has its spot VIX, so it is not priced from it"
@@ -196,12 +202,12 @@ def _results(
             if store and "failure" not in result:
                 store.save(task, result)
             done[task.key] = result
-            log.say(f"Fit {len(done)} of {len(tasks)}: {FAMILY_NAMES[task.model]} on {task.day.date}")
+            log.say(f"Fit {len(done)} of {len(tasks)}: {task.name} on {task.day.date}")
     if all("failure" in result for result in done.values()):
         raise InputError(f"no day could be fitted. {tasks[0].day.file}: {done[tasks[0].key]['failure']}")
     results: dict[dt.date, dict[str, Result]] = {}
     for task in tasks:
-        results.setdefault(task.day.date, {})[FAMILY_NAMES[task.model]] = done[task.key]
+        results.setdefault(task.day.date, {})[task.name] = done[task.key]
     return results
 
 
@@ -209,7 +215,7 @@ def _tables(
     days: list[Day],
     following: Mapping[dt.date, Day],
     results: Mapping[dt.date, Mapping[str, Result]],
-    surface: bool,
+    same_vols: bool,
     log: _Log,
 ) -> dict[str, pd.DataFrame]:
     error_rows: list[scores.Row] = []
@@ -225,8 +231,9 @@ def _tables(
                 continue
             for text in result["notes"]:
                 log.note(day.file, f"{name} {text}")
-            error_rows += scores.error_rows(name, result, day, later, surface, log.note)
             parameter_rows += scores.parameter_rows(name, result, day)
+        fitted = {name: result for name, result in results[day.date].items() if "failure" not in result}
+        error_rows += scores.error_rows(fitted, day, later, same_vols, log.note)
         option_tables.append(table := scores.option_table(results[day.date], day, later))
         if later and table["pnl"].isna().all():
             log.note(day.file, "nothing is hedged: no option with a dated expiry has a future on both days")

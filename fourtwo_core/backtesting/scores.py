@@ -1,77 +1,89 @@
 """A backtest's tables, from its days and their fits."""
 
-import datetime as dt
+import dataclasses
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fourtwo_core.backtesting import hedging
+from fourtwo_core.backtesting import hedging, next_day
 from fourtwo_core.backtesting.days import Day
-from fourtwo_core.backtesting.fits import Result, errors_of, models_of
-from fourtwo_core.checks import MAX_VIX_YEARS
+from fourtwo_core.backtesting.fits import Result, errors_of, model_of, models_of
+from fourtwo_core.blocks.block import Block
+from fourtwo_core.blocks.values import years_between
+from fourtwo_core.calibration.scoring.tables import score, table_of_prices
+from fourtwo_core.checks import Floats
 from fourtwo_core.errors import FourTwoError, NotAvailableError
-from fourtwo_core.models.constant import FourTwo
-from fourtwo_core.models.per_expiry import PerExpiry, Smile
-from fourtwo_core.models.vix_spot import within_reach
 from fourtwo_core.pricing import vix
 
 IN_SAMPLE, FROM_VIX, FROM_FUTURES = TESTS = ("in sample", "next day from VIX", "next day from futures")
-BLACK, UNHEDGED = "Black", "none"
+BLACK, UNHEDGED, SAME_VOLS = "Black", "none", "same vols"
 ERROR_COLUMNS = ("date", "fitted", "model", "test", "count", "arpe", "rmse", "inside", "futures_arpe")
 
 Row = dict[str, Any]
 
 
 def error_rows(
-    name: str, result: Result, day: Day, later: Day | None, surface: bool, note: Callable[[str, str], None]
+    results: Mapping[str, Result],
+    day: Day,
+    later: Day | None,
+    same_vols: bool,
+    note: Callable[[str, str], None],
 ) -> Iterator[Row]:
-    labels = {"fitted": day.date, "model": name}
-    yield labels | {"date": day.date, "test": IN_SAMPLE} | result["errors"]
-    if later is None:
-        return
-    models = models_of(result)
-    for test in (FROM_VIX, FROM_FUTURES) if surface and later.quotes.spot else (FROM_FUTURES,):
-        try:
-            moved: FourTwo | PerExpiry
-            if test == FROM_VIX:
-                moved = _at_spot(name, models[0][1], later, note)
-            else:
-                moved = _at_futures(dict(models), later, surface)
-            yield labels | {"date": later.date, "test": test} | errors_of(moved, later.quotes)
-        except FourTwoError as error:
-            note(later.file, f"{name} is not scored on the {test}: {error}")
+    """Each fit's errors on its own day and the next. With `same_vols`, those of its vols by strike too."""
+    baseline = next_day.prices_at_same_vols(day.quotes, later.quotes) if later and same_vols else None
+    for name, result in results.items():
+        labels = {"fitted": day.date, "model": name}
+        yield labels | {"date": day.date, "test": IN_SAMPLE} | result["errors"]
+        if later is None:
+            continue
+        block = Block(model_of(result), day.quotes.date, market_vix=day.quotes.spot)
+        for test in TESTS[1:] if block.model.has_dynamics and later.quotes.spot else (FROM_FUTURES,):
+            try:
+                if test == FROM_VIX:
+                    moved = next_day.at_spot(block, later, partial(_note_of, name, later, note))
+                    errors = errors_of(moved, later.quotes)
+                else:
+                    errors = _errors_of_prices(_at_futures(block, result, later), later, baseline)
+                yield labels | {"date": later.date, "test": test} | errors
+            except FourTwoError as error:
+                note(later.file, f"{name} is not scored on the {test}: {error}")
+    if later and baseline is not None and np.isfinite(baseline).any():
+        labels = {"fitted": day.date, "model": SAME_VOLS, "date": later.date, "test": FROM_FUTURES}
+        yield labels | _errors_of_prices(baseline, later, None)
 
 
-def _at_spot(name: str, model: FourTwo, day: Day, note: Callable[[str, str], None]) -> FourTwo:
-    """A model that cannot reach the day's VIX is scored at its nearest; leaving it out would flatter it."""
-    spot = day.quotes.spot or 0.0
-    reached = within_reach(model, spot)
-    if reached > spot:
-        note(day.file, f"the VIX, {spot:.2f}, is below {reached:.2f}, the lowest of {name}, which is used")
-    return model.at_spot(reached)
+def _note_of(name: str, day: Day, note: Callable[[str, str], None], text: str) -> None:
+    note(day.file, f"{name} {text}")
 
 
-def _at_futures(models: Mapping[dt.date | None, FourTwo], day: Day, surface: bool) -> PerExpiry:
-    """The same parameters and v0, with each expiry's VIX scaled to the day's future."""
-    forwards = day.quotes.forwards
-    smiles = []
-    for expiry, years, forward in zip(
-        forwards["expiry"], forwards["years"], forwards["forward"], strict=True
-    ):
-        model = models[None] if surface else None if pd.isna(expiry) else models.get(expiry.date())
-        if model and forward > 0 and 0 < years <= MAX_VIX_YEARS:
-            smiles.append(Smile(years, model, forward))
-    if not smiles:
+def _at_futures(block: Block, result: Result, day: Day) -> Floats:
+    """The same parameters and v0, with each expiry's marks following the day's future."""
+    if not block.model.has_dynamics:
+        return next_day.prices_at_futures(
+            {date: model for date, model in models_of(result) if date}, day.quotes
+        )
+    assert block.date is not None
+    model = block.model.later(years_between(block.date, day.quotes.date or day.date))
+    return next_day.prices_at_futures({None: model}, day.quotes)
+
+
+def _errors_of_prices(prices: Floats, day: Day, baseline: Floats | None) -> Row:
+    """Over the quotes that the baseline prices too, if it prices any, so that the two compare."""
+    scored = np.isfinite(prices)
+    if baseline is not None and np.isfinite(baseline).any():
+        scored &= np.isfinite(baseline)
+    if not scored.any():
         raise NotAvailableError("no fitted expiry has a future that day")
-    return PerExpiry(tuple(smiles))
+    return dataclasses.asdict(score(day.quotes, table_of_prices(day.quotes, prices), scored, None))
 
 
 def parameter_rows(name: str, result: Result, day: Day) -> Iterator[Row]:
-    for expiry, model in models_of(result):
-        levels = {"vix": vix.spot(model), "market_vix": day.quotes.spot}
-        yield {"date": day.date, "model": name, "expiry": expiry} | model.to_dict() | levels
+    for (expiry, base), part in zip(models_of(result), model_of(result).parts(), strict=True):
+        levels = {"vix": vix.spot(part), "market_vix": day.quotes.spot}
+        yield {"date": day.date, "model": name, "expiry": expiry} | base.to_dict() | levels
 
 
 def option_table(results: Mapping[str, Result], day: Day, later: Day | None) -> pd.DataFrame:

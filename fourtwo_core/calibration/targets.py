@@ -125,6 +125,15 @@ def liquid(quotes: Quotes) -> Bools:
     return chosen
 
 
+def with_firm_vols(quotes: Quotes) -> Bools:
+    """The `liquid` quotes whose bid has a vol. A deep option in a wide spread may have any vol."""
+    strike, forward, bid, discount = (
+        quotes.table[name].to_numpy(dtype=float) for name in ("strike", "forward", "bid", "discount")
+    )
+    intrinsic = black.intrinsic(forward, strike, quotes.table["type"].to_numpy() == "call")
+    return liquid(quotes) & ~(bid / discount <= intrinsic)
+
+
 def half_spreads(quotes: Quotes) -> Floats:
     bid, ask, mid = (quotes.table[name].to_numpy(dtype=float) for name in ("bid", "ask", "mid"))
     assumed = _ASSUMED_HALF_SPREAD + _ASSUMED_SHARE * mid

@@ -1,7 +1,9 @@
 """A synthetic market for the demo and the templates, in Cboe's layouts. None of it is market data.
 
-Prices come from `MODEL`, with each expiry's vols tilted a little so that no model fits them exactly. They are
-then given spreads and rounded to the exchange's ticks, which also makes them the same on every platform.
+It is as awkward as a real one. Prices come from `MODEL` on a clock, with a busy first month and a quiet turn
+of the year, which makes the December future dip. There are weeklies down to their last day, and bids for puts
+below the model's lowest VIX. Each expiry's vols are tilted a little so that no model fits them exactly. They
+are then given spreads and rounded to the exchange's ticks, which also makes them the same on every platform.
 """
 
 import datetime as dt
@@ -19,11 +21,12 @@ from fourtwo_core.errors import InputError
 from fourtwo_core.market.time.calendar import index_expiry, last_trading_day, vix_settlement
 from fourtwo_core.market.time.expiries import DAYS_A_YEAR
 from fourtwo_core.models.constant import FourTwo
+from fourtwo_core.models.term import TermModel
 from fourtwo_core.pricing import black, vix
 
 __all__ = ["DATES", "MODEL", "RATE", "sample_chain", "sample_futures", "sample_history", "sample_index_chain"]
 
-#: The model behind day 0.
+#: The constant model behind day 0, before its clock.
 MODEL = FourTwo(
     v0=0.95, kappa=3.5, theta=1.0, sigma=2.2, a=0.025, b=0.115, rho=0.8, lambda_=0.1, mu=-0.1, eta=0.15
 )
@@ -31,7 +34,21 @@ MODEL = FourTwo(
 DATES = (dt.date(2025, 9, 9), dt.date(2025, 9, 10))
 RATE = 0.04
 
-_MODELS = (MODEL, MODEL.replace(v0=0.86, sigma=2.22))
+_BASES = (MODEL, MODEL.replace(v0=0.86, sigma=2.22))
+#: The end of each period, its speed, and its extra variance: a Fed week, earnings, and the holidays.
+_PERIODS = (
+    (dt.date(2025, 9, 16), 1.2, 0.0),
+    (dt.date(2025, 9, 19), 1.6, 0.006),
+    (dt.date(2025, 10, 17), 1.15, 0.0),
+    (dt.date(2025, 11, 21), 1.05, 0.003),
+    (dt.date(2025, 12, 19), 1.0, 0.002),
+    (dt.date(2026, 1, 16), 0.94, 0.0015),
+    (dt.date(2026, 6, 19), 0.95, 0.003),
+)
+#: Opens the model's floor, and lifts the far calls, from a month out.
+_SMILE_MAP = (1.0, 1.0, 0.7, 0.2, -0.1, -0.1, -0.05, 0.0, 0.1, 0.2, 0.2)
+_WEEKLIES = (dt.date(2025, 9, 10), dt.date(2025, 9, 24), dt.date(2025, 10, 1), dt.date(2025, 10, 8))
+_WEEKLY_STRIKES = np.r_[11:26, 26:44:2].astype(float)
 _INDEX_SPOTS, _DIVIDEND = (6000.0, 5946.0), 0.013
 _SEED = 42
 _LABEL = "Synthetic sample made by FourTwo; not market data"
@@ -39,7 +56,7 @@ _VIX_MONTHS = ((2025, 9), (2025, 10), (2025, 11), (2025, 12), (2026, 1), (2026, 
 _INDEX_MONTHS = ((2025, 10), (2025, 11), (2025, 12), (2026, 1), (2026, 3), (2026, 6))
 _VIX_STRIKES = np.r_[10:16:0.5, 16:30, 30:50:2.5, 50:85:5]
 _INDEX_STRIKES = np.r_[4000:5200:100, 5200:6600:50, 6600:7300:100].astype(float)
-#: The model's VIX has a floor, and strikes below it would have no vol at all.
+#: Far from a near expiry's future the time value is too small to give a vol.
 _LOWEST_VIX_VOL = 0.35
 _HISTORY_DAYS = 756
 _COLUMNS = ("Last Sale", "Net", "Bid", "Ask", "Volume", "IV", "Delta", "Gamma", "Open Interest")
@@ -59,7 +76,7 @@ def sample_index_chain(day: int = 0) -> list[list[Any]]:
 
 
 def sample_futures(day: int = 0) -> list[list[Any]]:
-    """The VIX futures under the options of `sample_chain`."""
+    """The VIX futures under the monthly options of `sample_chain`."""
     date = DATES[_checked(day)].isoformat()
     rows = [[date, expiry.isoformat(), price] for expiry, price in _futures(day).items()]
     return _rectangle([[_LABEL], ["Date", "Expiry", "Price"], *rows])
@@ -86,8 +103,16 @@ def _years(expiry: dt.date, day: int) -> float:
     return (expiry - DATES[day]).days / DAYS_A_YEAR
 
 
+@cache
+def _model(day: int) -> TermModel:
+    ends, speed, extra = zip(*_PERIODS, strict=True)
+    maps = [_SMILE_MAP if end.month == 10 else None for end in ends]
+    until = tuple(_years(end, day) for end in ends)
+    return TermModel(base=_BASES[day], until=until, speed=speed, extra=extra, smile_maps=tuple(maps))
+
+
 def _spot(day: int) -> float:
-    return round(vix.spot(_MODELS[day]), 2)
+    return round(vix.spot(_model(day)), 2)
 
 
 @cache
@@ -95,23 +120,31 @@ def _futures(day: int) -> dict[dt.date, float]:
     draw = random.Random(_SEED)
     futures = {}
     for expiry in (vix_settlement(*month) for month in _VIX_MONTHS):
-        fair = vix.future(_MODELS[day], _years(expiry, day)) * (1 + 0.005 * draw.uniform(-1, 1))
+        fair = vix.future(_model(day), _years(expiry, day)) * (1 + 0.005 * draw.uniform(-1, 1))
         futures[expiry] = round(round(fair / 0.025) * 0.025, 3)
     return futures
 
 
 @cache
 def _vix_chain(day: int) -> list[list[Any]]:
-    def ticks(price: float) -> tuple[float, float]:
+    def monthly_ticks(price: float) -> tuple[float, float]:
         return (0.01 if price < 3 else 0.05), min(0.015 + 0.02 * price, 0.15)
 
+    def weekly_ticks(price: float) -> tuple[float, float]:
+        return (0.01 if price < 3 else 0.05), min(0.025 + 0.04 * price, 0.3)
+
+    live = [expiry for expiry in _WEEKLIES if expiry > DATES[day]]
+    weeklies = {expiry: round(vix.future(_model(day), _years(expiry, day)), 2) for expiry in live}
     rows = _preamble("VIX (synthetic)", _spot(day), day)
-    for at, (expiry, future) in enumerate(_futures(day).items()):
-        years = _years(expiry, day)
-        vols = np.maximum(vix.implied_vol(_MODELS[day], _VIX_STRIKES, years, future=future), _LOWEST_VIX_VOL)
-        rows += _series(
-            "VIX", expiry, day, future, _VIX_STRIKES, _tilted(vols, _VIX_STRIKES / future, at, 0.04), ticks
+    for expiry, future in sorted((_futures(day) | weeklies).items()):
+        root, strikes, ticks = (
+            ("VIXW", _WEEKLY_STRIKES, weekly_ticks)
+            if expiry in weeklies
+            else ("VIX", _VIX_STRIKES, monthly_ticks)
         )
+        vols = np.fmax(vix.vols_or_nan(_model(day), strikes, _years(expiry, day), future), _LOWEST_VIX_VOL)
+        vols = _tilted(vols, strikes / future, expiry.toordinal(), 0.04)
+        rows += _series(root, expiry, day, future, strikes, vols, ticks)
     return rows
 
 
@@ -127,7 +160,7 @@ def _index_chain(day: int) -> list[list[Any]]:
     for at, expiry in enumerate(index_expiry(*month) for month in _INDEX_MONTHS):
         years = _years(expiry, day)
         forward = spot * math.exp((RATE - _DIVIDEND) * years)
-        vols = index.implied_vol(_MODELS[day], spot, _INDEX_STRIKES, years, RATE, _DIVIDEND)
+        vols = index.implied_vol(_model(day), spot, _INDEX_STRIKES, years, RATE, _DIVIDEND)
         rows += _series(
             "SPX",
             expiry,
@@ -207,6 +240,6 @@ def _history() -> list[list[Any]]:
         normal = ndtri(draw.random()) + math.sqrt(states[-1] * decay / scale)
         states.append(scale * (normal**2 + 2 * gammaincinv(MODEL.feller_ratio - 0.5, draw.random())))
         days.append(last_trading_day(days[-1] - dt.timedelta(days=1)))
-    closes = vix.level(MODEL, np.array(states)).tolist()
+    closes = vix.level(_model(0), np.array(states)).tolist()
     rows = [[date.isoformat(), round(close, 2)] for date, close in zip(days[::-1], closes[::-1], strict=True)]
     return [*rows, [DATES[1].isoformat(), _spot(1)]]

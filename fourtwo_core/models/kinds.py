@@ -24,6 +24,8 @@ class FitKind(NamedTuple):
     sticky: str = "moneyness"
     #: Added to the notes where the errors rule out a verdict of good.
     advice: str = "to mark a chain, use fit=term"
+    #: A backtest of it shows this kind of fit beside it, and yesterday's vols by strike.
+    rival: str | None = None
 
 
 #: The first is the default.
@@ -31,7 +33,13 @@ FITS = {
     "surface": FitKind(FourTwo, "surface", "one parameter set", takes_index=True, takes_paper=True),
     "per-expiry": FitKind(PerExpiry, "per_expiry", "one parameter set for each expiry"),
     "term": FitKind(
-        TermModel, "term", "one model that matches every future", takes_index=True, sticky="strike", advice=""
+        TermModel,
+        "term",
+        "one model that matches every future",
+        takes_index=True,
+        sticky="strike",
+        advice="",
+        rival="surface",
     ),
 }
 METHODS = ("desk", "paper")

@@ -1,27 +1,19 @@
 """`fourtwo calibrate`: a fit on the terminal, as JSON, or as the desk workbook."""
 
-import datetime as dt
 import itertools
 import json
-import math
-import textwrap
-from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from fourtwo_addin.commands import output
+from fourtwo_addin.commands import output, printing
 from fourtwo_addin.commands.options import Force, FuturesFiles, Values, with_settings
 from fourtwo_addin.inputs import fitting
-from fourtwo_addin.inputs.blocks import LABELS, Block, read_block
+from fourtwo_addin.inputs.blocks import Block, read_block
 from fourtwo_addin.inputs.settings import SETTINGS, Settings
-from fourtwo_core.blocks.values import date_of
 from fourtwo_core.errors import FourTwoError, InputError
 
-_LINE_WIDTH = 100
-_SMILES_A_TABLE = 6
-_CELL_WIDTH = 12
 _MAX_START_BYTES = 1_000_000
 
 
@@ -75,61 +67,11 @@ def calibrate(
                 others = pasted(futures, "Futures"), pasted(index), pasted(history, "History")
                 write_desk(path, pasted(files), settings.to_dict(), *others, values_only=values)
     if as_json:
-        print(json.dumps(_as_json(block), indent=2, allow_nan=False))
+        print(json.dumps(printing.as_json(block), indent=2, allow_nan=False))
     else:
-        print_fit(block)
+        printing.print_fit(block)
     if workbook:
         output.note(f"Wrote {workbook}" + (". It calibrates afresh, without --start." if start else ""))
-
-
-def print_fit(block: Mapping[str, Sequence[object]] | Iterable[Sequence[Any]]) -> None:
-    """Print a parameter block: `Fitted.block`, or the rows that CALIBRATE returns."""
-    pairs = block.items() if isinstance(block, Mapping) else ((row[0], row[1:]) for row in block)
-    rows: dict[str, list[str]] = {}
-    for label, values in pairs:
-        is_date = label in ("date", "expiry")
-        cells = [date_of(v, label) if is_date and isinstance(v, float) and v > 1_000 else v for v in values]
-        texts = [_shown(label, cell) for cell in cells]
-        if any(texts):
-            rows[label] = texts[:1] if label in ("date", "rate") or not any(texts[1:]) else texts
-    indent = max(map(len, rows)) + 2
-    by_smile = {label: texts for label, texts in rows.items() if len(texts) > 1}
-    for first in range(0, max(map(len, by_smile.values()), default=0), _SMILES_A_TABLE):
-        parts = {label: texts[first : first + _SMILES_A_TABLE] for label, texts in by_smile.items()}
-        width = max(_CELL_WIDTH, *(len(text) for texts in parts.values() for text in texts)) + 1
-        for label, texts in parts.items():
-            print(f"{label:{indent}}{''.join(text.ljust(width) for text in texts)}".rstrip())
-        print()
-    for label, texts in rows.items():
-        if label not in by_smile:
-            head, hang = label.ljust(indent), " " * indent
-            print(textwrap.fill(texts[0], _LINE_WIDTH, initial_indent=head, subsequent_indent=hang))
-
-
-def _shown(label: str, value: object) -> str:
-    if isinstance(value, dt.date):
-        return output.iso(value)
-    if isinstance(value, float):
-        form = ".2%" if label.endswith(("arpe", "inside")) else ".6g"
-        return format(value, form) if math.isfinite(value) else ""
-    return "" if value is None else output.printable(value)
-
-
-def _as_json(block: dict[str, list[object]]) -> dict[str, object]:
-    """A row with a value for each smile is a list, even of one smile, so that the shape follows the fit."""
-
-    def plain(value: object) -> object:
-        if isinstance(value, float) and not math.isfinite(value):
-            return None
-        return output.iso(value) if isinstance(value, dt.date) else value
-
-    by_smile = set(LABELS) if block["expiry"][0] is not None else set()
-    return {
-        label: [plain(value) for value in values]
-        if label not in ("date", "rate") and (len(values) > 1 or label in by_smile)
-        else plain(values[0])
-        for label, values in block.items()
-    }
 
 
 def check_workbook(workbook: Path, force: bool, inputs: list[Path]) -> None:
@@ -153,8 +95,9 @@ def _block_in(rows: list[list[Any]]) -> list[list[Any]]:
     if labels[:1] != ["Parameters"] or "date" not in labels[:-1]:
         return rows
     block = rows[labels.index("date") :]
-    # Each column of values has a rate, in the second row.
-    width = len(list(itertools.takewhile(lambda cell: cell not in (None, ""), block[1])))
+    # Each column of values has a lambda, whatever the fit.
+    (jumps, *_) = [row for row in block if row[0] == "lambda"] or [block[1]]
+    width = len(list(itertools.takewhile(lambda cell: cell not in (None, ""), jumps)))
     return [row[:width] for row in block]
 
 

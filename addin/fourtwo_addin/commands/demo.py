@@ -7,8 +7,9 @@ from typing import Annotated
 import typer
 
 from fourtwo_addin.commands import output
-from fourtwo_addin.commands.calibrate import check_workbook, print_fit
+from fourtwo_addin.commands.calibrate import check_workbook
 from fourtwo_addin.commands.options import Force
+from fourtwo_addin.commands.printing import print_fit
 from fourtwo_addin.engine.dispatch import call
 
 _NAME = "fourtwo_demo"

@@ -10,6 +10,7 @@ from fourtwo_addin.inputs import chains
 from fourtwo_addin.inputs.settings import Settings
 from fourtwo_core.cells import Rows
 from fourtwo_core.checks import Values
+from fourtwo_core.models.kinds import FITS
 
 TOPIC = "Market data"
 
@@ -37,4 +38,7 @@ def expiry(code: Values, date: Values) -> Values:
     layout="table",
 )
 def quotes(rows: Rows, settings: Settings, futures: Rows | None) -> Iterable[Iterable[object]]:
-    return chains.quote_rows(chains.read(rows, settings, futures))
+    from fourtwo_core.calibration.targets import to_mark
+
+    chain = chains.read(rows, settings, futures)
+    return chains.quote_rows(to_mark(FITS[settings.fit].model, chain) if settings.fit else chain)

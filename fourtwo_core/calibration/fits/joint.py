@@ -1,6 +1,8 @@
 """Index options, alone or with VIX options and futures. Errors are in vols; ρ and the jumps are free."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,9 @@ from fourtwo_core.numerics.least_squares import Residuals
 from fourtwo_core.pricing import black
 from fourtwo_core.pricing.index import batch
 from fourtwo_core.pricing.vix.law import Resolution
+
+#: Picks the quotes to fit.
+Choice: TypeAlias = Callable[[Quotes], Bools]
 
 #: An index chain is thinned to this many expiries, and this many strikes of each.
 INDEX_EXPIRIES = 8
@@ -39,15 +44,15 @@ _EXACT_ERROR = 1e-5
 _LEAST_SHARE = 1e-3
 
 
-def fitted_quotes(quotes: Quotes) -> Bools:
-    chosen, market = liquid(quotes), "index" if quotes.underlying == "index" else "VIX"
+def fitted_quotes(quotes: Quotes, choose: Choice = liquid) -> Bools:
+    chosen, market = choose(quotes), "index" if quotes.underlying == "index" else "VIX"
     require_some(quotes, chosen, f"usable {market} quote with a forward and a delta from 5 to 95")
     return chosen
 
 
-def index_options(quotes: Quotes) -> Targets:
+def index_options(quotes: Quotes, choose: Choice = liquid) -> Targets:
     """The liquid chain, as out-of-the-money options on a forward of 1."""
-    chosen = fitted_quotes(quotes)
+    chosen = fitted_quotes(quotes, choose)
     years, strike, forward, mid, discount, kind = (
         quotes.table[name].to_numpy()[chosen]
         for name in ("years", "strike", "forward", "mid", "discount", "type")
@@ -66,9 +71,9 @@ def index_options(quotes: Quotes) -> Targets:
     return _out_of_the_money(targets.keep(np.lexsort((strike, years))))
 
 
-def vix_options(quotes: Quotes) -> Targets:
+def vix_options(quotes: Quotes, choose: Choice = liquid) -> Targets:
     """The liquid VIX options, each as the one that is out of the money, and every future."""
-    return _out_of_the_money(vix_targets(quotes, fitted_quotes(quotes)))
+    return _out_of_the_money(vix_targets(quotes, fitted_quotes(quotes, choose)))
 
 
 def index_targets(quotes: Quotes) -> Targets:

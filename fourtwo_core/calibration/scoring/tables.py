@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fourtwo_core import checks
-from fourtwo_core.calibration.targets import known_futures, liquid, paper_calls, to_mark
+from fourtwo_core.calibration.targets import known_futures, paper_calls, to_mark, with_firm_vols
 from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
@@ -62,9 +62,8 @@ def fit_table(model: Model, quotes: Quotes) -> pd.DataFrame:
     [True]
     """
     table = to_mark(checked(model), quotes).table
-    years, strike, bid, ask, mid, forward, discount = (
-        table[name].to_numpy(dtype=float)
-        for name in ("years", "strike", "bid", "ask", "mid", "forward", "discount")
+    years, strike, forward, discount = (
+        table[name].to_numpy(dtype=float) for name in ("years", "strike", "forward", "discount")
     )
     kind, status = table["type"].to_numpy(), table["status"].to_numpy(dtype=object, copy=True)
     is_call = np.asarray(kind == "call")
@@ -81,7 +80,19 @@ def fit_table(model: Model, quotes: Quotes) -> pd.DataFrame:
         found = _vix_marks(model, forward[priced], strike[priced], years[priced], is_call[priced])
     own_forward[priced], time_value[priced], model_vol[priced] = found
     price = discount * (black.intrinsic(own_forward, strike, is_call) + time_value)
-    market_value = mid / discount - black.intrinsic(forward, strike, is_call)
+    return table_of_prices(quotes, price).assign(
+        model_vol=np.where(model_vol > 0, model_vol, np.nan), status=status
+    )
+
+
+def table_of_prices(quotes: Quotes, price: Floats) -> pd.DataFrame:
+    """A `fit_table` from a price for each quote, with no model vols."""
+    table = quotes.table
+    years, strike, bid, ask, mid, forward, discount = (
+        table[name].to_numpy(dtype=float)
+        for name in ("years", "strike", "bid", "ask", "mid", "forward", "discount")
+    )
+    market_value = mid / discount - black.intrinsic(forward, strike, table["type"].to_numpy() == "call")
     inside = (price >= bid - _ON_THE_QUOTE) & (price <= ask + _ON_THE_QUOTE)
     return pd.DataFrame(
         {name: table[name] for name in ("expiry", "years", "strike", "type", "bid", "ask")}
@@ -90,9 +101,9 @@ def fit_table(model: Model, quotes: Quotes) -> pd.DataFrame:
             "model": price,
             "error": price - mid,
             "market_vol": black.vol_of_time_value(market_value, forward, strike, years),
-            "model_vol": np.where(model_vol > 0, model_vol, np.nan),
+            "model_vol": np.nan,
             "inside": pd.arrays.BooleanArray(inside, np.isnan(price + bid + ask)),
-            "status": status,
+            "status": table["status"],
         }
     )
 
@@ -161,7 +172,7 @@ def scorer(quotes: Quotes, table: pd.DataFrame) -> Callable[[Bools, float | None
     )
     inside = table["inside"].to_numpy(dtype=float, na_value=np.nan)
     is_index, is_put = quotes.underlying == "index", table["type"].to_numpy() == "put"
-    dear, central = paper_calls(quotes), liquid(quotes)
+    dear, central = paper_calls(quotes), with_firm_vols(quotes)
 
     def errors(chosen: Bools, futures: float | None) -> FitErrors:
         chosen = chosen & np.isfinite(error)

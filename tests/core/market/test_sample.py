@@ -1,9 +1,10 @@
 import pytest
 
+from fourtwo_core import calibrate
 from fourtwo_core.market import sample
 from fourtwo_core.market.history import read_history
 from fourtwo_core.market.quotes import read_quotes
-from fourtwo_core.pricing import index, vix
+from fourtwo_core.pricing import vix
 
 
 @pytest.mark.parametrize("day", [0, 1])
@@ -18,23 +19,20 @@ def test_the_samples_agree_with_each_other(day):
         == sample.DATES[day]
     )
     assert quotes.spot == closes.iloc[-1]
-    assert quotes.forwards.forward.tolist() == pytest.approx(futures.price.tolist(), abs=0.03)
+    monthly = quotes.forwards[quotes.forwards.expiry.isin(futures.expiry)]
+    assert monthly.forward.tolist() == pytest.approx(futures.price.tolist(), abs=0.03)
     assert quotes.rate == pytest.approx(sample.RATE, abs=0.0025)
-    assert set(quotes.table.status) == {"ok", "no bid"}
+    assert set(quotes.to_last_day().table.status) == {"ok", "no bid"}
 
 
-def test_the_quotes_are_near_their_model_but_not_on_it():
-    table = read_quotes(sample.sample_chain()).table.query("mid > 1.5")
-    error = vix.price(sample.MODEL, table.strike, table.years, table.type, sample.RATE) / table.mid - 1
-    assert 0.002 < error.abs().mean() < 0.03
-    quotes = read_quotes(sample.sample_index_chain())
-    table = quotes.table.query("mid > 20")
-    error = (
-        index.price(sample.MODEL, quotes.spot, table.strike, table.years, table.type, sample.RATE, 0.013)
-        / table.mid
-        - 1
-    )
-    assert 0.002 < error.abs().mean() < 0.03
+def test_the_vix_chain_is_as_awkward_as_a_real_one():
+    quotes = read_quotes(sample.sample_chain())
+    futures = quotes.forwards.set_index("expiry").forward
+    assert futures["2025-12-17"] < min(futures["2025-11-19"], futures["2026-01-21"])
+    assert (365 * quotes.forwards.years[:4]).round().tolist() == [1, 8, 15, 22]
+    bid_puts = quotes.table.query("type == 'put' and bid > 0")
+    assert bid_puts.strike.min() < vix.lowest(sample.MODEL)
+    assert calibrate(quotes).errors.inside < 0.6
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from fourtwo_core.calibration.fits.term.values import Errors, Residuals, Values
 from fourtwo_core.calibration.fits.term.vix_values import STEERED, VixValues, vix_values
 from fourtwo_core.calibration.search.space import Columns
 from fourtwo_core.calibration.search.vix_objective import COARSE, COARSE_OPTIONS, FINE
-from fourtwo_core.calibration.targets import Targets, vix_targets
+from fourtwo_core.calibration.targets import Targets, vix_targets, with_firm_vols
 from fourtwo_core.checks import Floats
 from fourtwo_core.models import betas
 
@@ -63,10 +63,12 @@ class Markets:
             return Markets(
                 vix, None, spot, job.beta, _BETA_WEIGHT * max(len(vix.row), _FEWEST_OPTIONS) ** 0.5
             )
-        index = _in_vols(joint.index_options(job.index_quotes), _INDEX_VOL_ERROR).thinned(_INDEX_STRIKES)
+        index = _in_vols(joint.index_options(job.index_quotes, with_firm_vols), _INDEX_VOL_ERROR).thinned(
+            _INDEX_STRIKES
+        )
         if job.quotes is None:
             return Markets(None, index, None, None, 0.0)
-        vix = _in_vols(joint.vix_options(job.quotes), _VIX_VOL_ERROR)
+        vix = _in_vols(joint.vix_options(job.quotes, with_firm_vols), _VIX_VOL_ERROR)
         return Markets(vix, index, spot, job.beta, _BETA_WEIGHT * _JOINT_COUNT**0.5)
 
     @property
