@@ -27,6 +27,8 @@ from fourtwo_core.models.kinds import FITS, METHODS
 
 #: Below this a spot VIX is a decimal vol, and above it the level of the index.
 _VIX_RANGE = (1.0, 500.0)
+#: A range that holds one of these alone looks like two labels.
+_VALUES_LIKE_LABELS = {("underlying", "vix"), ("smile", "model")}
 #: A comma parts two settings only where a name and = follow, since values may hold commas.
 _SEPARATOR = re.compile(r"[;\r\n]|,(?=\s{0,9}[^\W\d]\w{0,20}\s{0,9}=)")
 
@@ -145,6 +147,8 @@ def read_settings(value: object, name: str = "settings") -> Settings:
     texts = [cell for cell in cells if isinstance(cell, str) and ("=" in cell or size == 1)]
     if len(texts) == len(cells):
         return settings_of(_pairs(";".join(texts), name))
+    if (pair := tuple(label_of(str(cell)) for cell in cells)) in _VALUES_LIKE_LABELS:
+        return settings_of({pair[0]: pair[1]})
     found = labelled(rows, name, SETTINGS)
     if len(found) == size:
         raise InputError(f"{name} holds only labels: select their values too")

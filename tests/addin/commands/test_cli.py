@@ -10,7 +10,7 @@ from importlib import metadata
 import pytest
 
 from fourtwo_addin import call, cli
-from fourtwo_addin.commands.calibrate import print_fit
+from fourtwo_addin.commands.printing import print_fit
 from fourtwo_addin.inputs import fitting
 from tests.addin.chain import DAY, SETTINGS, TRUE, futures, index_chain, vix_chain
 from tests.addin.sheet import block, by_label

@@ -87,3 +87,9 @@ def test_bad_settings_are_refused_by_name(value, words):
 
 def test_every_setting_has_its_help():
     assert set(HELP) == set(SETTINGS) - set(PARAMETERS)
+
+
+@pytest.mark.parametrize(("label", "value"), [("underlying", "vix"), ("smile", "model")])
+def test_a_value_that_is_also_a_label_is_read_as_the_value(label, value):
+    for rows in ([[label, value]], [[label], [value]], [[label, value], [None, None]]):
+        assert read_settings(rows).to_dict() == {label: value}
