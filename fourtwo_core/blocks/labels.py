@@ -38,16 +38,25 @@ def unknown_label(cell: Cell, name: str, labels: Collection[str]) -> InputError:
 
 
 def labelled(
-    rows: Rows, name: str, labels: Collection[str], skipped: Collection[str] = ()
+    rows: Rows, name: str, labels: Collection[str], skipped: Collection[str] = (), dated: str | None = None
 ) -> dict[str, list[Cell]]:
     """The values beside each label, whether the labels run down the first column or along the first row.
 
     The labels in `skipped` are allowed too, but are left out of messages. Values are not read here.
+    The label `dated` may also be followed by a space and any text, which is kept as it was written.
     """
 
+    def key(cell: str) -> str:
+        first, _, rest = cell[:200].strip().partition(" ")
+        label = label_of(cell)
+        is_dated = label_of(first) == dated and rest and label not in skipped
+        return f"{dated} {rest.strip()}" if is_dated else label
+
+    def is_known(label: str) -> bool:
+        return label in labels or label in skipped or label.startswith(f"{dated} ")
+
     def count(cells: list[Cell]) -> int:
-        found = (label_of(cell) for cell in cells if isinstance(cell, str))
-        return sum(label in labels or label in skipped for label in found)
+        return sum(is_known(key(cell)) for cell in cells if isinstance(cell, str))
 
     rows = trimmed(rows, name)
     if not rows:
@@ -62,8 +71,8 @@ def labelled(
             if stray := [value for value in values if not isinstance(value, str | None)]:
                 raise InputError(f"{name} has a value, {shown(stray[0])}, with no label")
             continue
-        label = label_of(cell) if isinstance(cell, str) else ""
-        if label not in labels and label not in skipped:
+        label = key(cell) if isinstance(cell, str) else ""
+        if not is_known(label):
             raise unknown_label(cell, name, labels)
         if label in found:
             raise InputError(f"{name} has {label} twice")

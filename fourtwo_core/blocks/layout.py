@@ -37,8 +37,8 @@ LATER_DIAGNOSTICS = ("quality",)
 #: Those that follow a term model's own rows.
 PERIOD_DIAGNOSTICS = ("map_size", "forward_variance", "future_beta")
 DIAGNOSTICS = frozenset({*DIAGNOSTIC_LABELS, "market_vix", *LATER_DIAGNOSTICS, *PERIOD_DIAGNOSTICS})
-#: How marks follow a future, and the index's level and forwards.
-MARKET_LABELS = ("sticky", "spot", "forwards")
+#: How marks follow a future; and the index's forwards and level, which `blocks.forwards` lays out.
+STICKY_LABEL, FORWARD, SPOT = "sticky", "forward", "spot"
 
 #: A block whose columns are not headed by `expiry` has this, and that label, in its row `expiry`. So a range
 #: that ends above the later rows cannot pass for a block of another kind.

@@ -9,8 +9,9 @@ from typing import Any
 from fourtwo_core import checks
 from fourtwo_core.blocks import layout
 from fourtwo_core.blocks.block import Block
+from fourtwo_core.blocks.forwards import forwards_in
 from fourtwo_core.blocks.labels import MAX_LABELLED_CELLS, is_remark, labelled
-from fourtwo_core.blocks.values import date_of, expiry_name, forwards_of, model_name, signed_years
+from fourtwo_core.blocks.values import date_of, expiry_name, model_name, signed_years
 from fourtwo_core.cells import Cell, Rows, number, pass_error, shown, word
 from fourtwo_core.errors import FourTwoError, InputError
 from fourtwo_core.models.constant import FourTwo
@@ -24,9 +25,9 @@ _Found = dict[str, list[Cell]]
 _KINDS = {kind.model.column_label: kind.model for kind in FITS.values() if kind.model.column_label}
 _OWN_LABELS = {label: model for model in _KINDS.values() for label in model.own_labels}
 #: These have one value for the whole block.
-_SHARED = ("date", "rate", *layout.MARKET_LABELS)
+_SHARED = ("date", "rate", layout.STICKY_LABEL, layout.SPOT)
 _COUNTS = (layout.COLUMN_COUNT, layout.LAST_ROW)
-_LABELS = tuple(dict.fromkeys([*layout.LABELS, *layout.MARKET_LABELS, *_OWN_LABELS]))
+_LABELS = tuple(dict.fromkeys([*layout.LABELS, *_SHARED, layout.FORWARD, *_OWN_LABELS]))
 _WORDS = {"branch": ("high", "low"), "sticky": STICKY}
 
 
@@ -48,7 +49,7 @@ def block_in_cells(rows: Rows, name: str) -> Block:
     """`read_block` for a rectangle of cells."""
     if len(rows) * len(rows[0]) == 1 and not isinstance(rows[0][0], str):
         raise InputError(f"{name} must be a range of labels and values; got {shown(rows[0][0])}")
-    found = labelled(rows, name, _LABELS, {*layout.DIAGNOSTICS, *_COUNTS})
+    found = labelled(rows, name, _LABELS, {*layout.DIAGNOSTICS, *_COUNTS}, dated=layout.FORWARD)
     values = {label: cells for label, cells in found.items() if label in _LABELS}
     kind = _kind(found, values, name)
     columns = _columns(values, kind.column_label, name)
@@ -58,11 +59,12 @@ def block_in_cells(rows: Rows, name: str) -> Block:
     shared = {label: _one_value(values.pop(label, []), columns, label) for label in _SHARED}
     date = None if shared["date"] is None else date_of(shared["date"], "date")
     rate = None if shared["rate"] is None else float(checks.rate(number(shared["rate"], "rate")))
-    model, names = _model(
-        kind, {label: [cells[at] for at in columns] for label, cells in values.items()}, date
-    )
-    sticky = _value(shared["sticky"], "sticky") or model.sticky
-    if (forwards := forwards_of(shared["spot"], shared["forwards"], date)) or sticky != model.sticky:
+    values.pop(layout.FORWARD, None)
+    in_columns = {label: [cells[at] for at in columns] for label, cells in values.items()}
+    model, years, names = _model(kind, in_columns, date)
+    sticky = _value(shared[layout.STICKY_LABEL], layout.STICKY_LABEL) or model.sticky
+    forwards = forwards_in(found, date, dict(zip(columns, years, strict=False)))
+    if forwards or sticky != model.sticky:
         model = model.marked(sticky=sticky, forwards=forwards)
     market_vix = _first(found, "market_vix")
     market_vix = market_vix if isinstance(market_vix, float) else None
@@ -178,12 +180,14 @@ def _check_named_model(found: _Found, name: str) -> None:
         )
 
 
-def _model(kind: type[Model], values: _Found, date: dt.date | None) -> tuple[Model, tuple[str, ...]]:
-    """The model, and the names of its columns in order of time."""
+def _model(
+    kind: type[Model], values: _Found, date: dt.date | None
+) -> tuple[Model, list[float], tuple[str, ...]]:
+    """The model, the years of each of its columns, and their names in order of time."""
     head = kind.column_label
     if head is None:
         column = {label: [_value(cells[0], label)] for label, cells in values.items()}
-        return kind.from_rows(BlockColumns(column, [""], vix.future)), ()
+        return kind.from_rows(BlockColumns(column, [""], vix.future)), [], ()
     ends = values.pop(head)
     # An expiry must be live. Any other end may have passed, as when the date of a block is moved on.
     to_years = _years_to_expiry if head == "expiry" else signed_years
@@ -195,7 +199,7 @@ def _model(kind: type[Model], values: _Found, date: dt.date | None) -> tuple[Mod
             _value(cell, label, f" ({head} {name})") for cell, name in zip(cells, names, strict=True)
         ]
     model = kind.from_rows(BlockColumns(rows, names, vix.future))
-    return model, tuple(name for _, name in sorted(zip(years, names, strict=True)))
+    return model, years, tuple(name for _, name in sorted(zip(years, names, strict=True)))
 
 
 def _value(cell: Cell, label: str, where: str = "") -> Any:

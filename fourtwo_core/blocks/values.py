@@ -4,9 +4,8 @@ import datetime as dt
 import re
 
 from fourtwo_core import checks
-from fourtwo_core.cells import Cell, number, pass_error, shown, word
+from fourtwo_core.cells import Cell, number, pass_error, word
 from fourtwo_core.errors import FourTwoError, InputError
-from fourtwo_core.models.forwards import IndexForwards
 
 _MODELS = {"4/2": "4/2", "3/2": "3/2", "heston": "heston"}
 #: What the formulas =4/2 and =3/2 give.
@@ -91,33 +90,3 @@ def expiry_name(cell: Cell, years: float, date: dt.date | None) -> str:
     if date is None or (isinstance(cell, float) and cell <= checks.MAX_INDEX_YEARS):
         return f"{years:.6g} years"
     return f"{date_of(cell, 'expiry'):%Y-%m-%d}"
-
-
-def forwards_as_text(forwards: IndexForwards, date: dt.date | None) -> str:
-    """All the forwards in one cell, so that they make no block wider: "2025-10-17 = 6017.1; …"."""
-    ends = (moment(years, date) for years in forwards.years)
-    return "; ".join(f"{end} = {level!r}" for end, level in zip(ends, forwards.levels, strict=True))
-
-
-def forwards_of(spot: Cell, text: Cell, date: dt.date | None) -> IndexForwards | None:
-    """The inverse of `forwards_as_text`. Forwards that have expired by `date` are left out."""
-    if text is None:
-        if spot is not None:
-            raise InputError('spot needs forwards, such as "2025-10-17 = 6017.1; 1y = 6160"')
-        return None
-    pass_error(text, "forwards")
-    if spot is None:
-        raise InputError("forwards needs spot, the index level")
-    pairs = []
-    for part in filter(str.strip, str(text).split(";")):
-        end, equals, level = part.partition("=")
-        if not equals:
-            raise InputError(
-                f'forwards must look like "2025-10-17 = 6017.1; 1y = 6160"; got {shown(part.strip())}'
-            )
-        pairs.append((signed_years(end.strip(), date, "forwards"), number(level.strip(), "a forward")))
-    live = sorted(pair for pair in pairs if pair[0] > 0)
-    if not live:
-        return None
-    years, levels = zip(*live, strict=True)
-    return IndexForwards(number(spot, "spot"), years, levels)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import datetime as dt
 from typing import Any, Protocol
 
 from fourtwo_core.blocks import layout
 from fourtwo_core.blocks.block import Block
-from fourtwo_core.blocks.values import forwards_as_text, moment
+from fourtwo_core.blocks.forwards import forward_rows
+from fourtwo_core.blocks.values import moment
 from fourtwo_core.errors import InputError
 from fourtwo_core.models.interface import Model
 
@@ -46,8 +46,10 @@ def labelled_values(source: _Fitted | Block | Model) -> dict[str, list[Any]]:
             f"a block is written from a Calibration, a Block or a model; got {type(source).__name__}"
         )
     model, own = block.model, block.model.rows()
-    if head := model.column_label:
-        own[head] = [moment(years, block.date) for years in own[head]]
+    head = model.column_label
+    columns = own[head] if head else []
+    if head:
+        own[head] = [moment(years, block.date) for years in columns]
 
     rows = _first_rows(block, own)
     diagnostics = {
@@ -57,7 +59,8 @@ def labelled_values(source: _Fitted | Block | Model) -> dict[str, list[Any]]:
     if block.calibrated or block.market_vix is not None:
         rows["market_vix"] = [block.market_vix]
     rows |= {label: diagnostics[label] for label in layout.LATER_DIAGNOSTICS if label in diagnostics}
-    rows |= _market_rows(model, block.date)
+    rows[layout.STICKY_LABEL] = [model.sticky]
+    rows |= forward_rows(model.forwards, block.date, columns)
     if head and head not in layout.LABELS:
         rows["expiry"] = [layout.SEE + head]
         rows[layout.COLUMN_COUNT] = [float(len(own[head]))]
@@ -72,12 +75,3 @@ def _first_rows(block: Block, own: dict[str, list[Any]]) -> dict[str, list[Any]]
     columns = len(own["v0"])
     given: dict[str, list[Any]] = own | {"date": [block.date] * columns, "rate": [block.rate] * columns}
     return {label: given.get(label, [None]) for label in layout.LABELS}
-
-
-def _market_rows(model: Model, date: dt.date | None) -> dict[str, list[Any]]:
-    forwards = model.forwards
-    return {
-        "sticky": [model.sticky],
-        "spot": [forwards and forwards.spot],
-        "forwards": [forwards and forwards_as_text(forwards, date)],
-    }

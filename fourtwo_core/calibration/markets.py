@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fourtwo_core.calibration.targets import usable
+from fourtwo_core.calibration.targets import with_firm_vols
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
 from fourtwo_core.models.forwards import IndexForwards
@@ -51,8 +51,8 @@ def _at_one_rate(quotes: Quotes, index_quotes: Quotes) -> tuple[Quotes, Quotes]:
 
 
 def index_forwards(quotes: Quotes, notes: list[str]) -> IndexForwards | None:
-    """The forwards of the expiries with usable quotes, and the quotes' spot or the one that they imply."""
-    with_quotes = np.isin(quotes.forwards["years"], quotes.table["years"][usable(quotes)])
+    """The forwards of the expiries with liquid quotes, and the quotes' spot or the one that they imply."""
+    with_quotes = np.isin(quotes.forwards["years"], quotes.table["years"][with_firm_vols(quotes)])
     known = quotes.forwards[with_quotes & (quotes.forwards["forward"] > 0)].sort_values("years")
     if known.empty:
         return None

@@ -17,7 +17,8 @@ TOLERANCE = 1e-4
 #: VIX points. In release 0.1's desks no future of the model is further than 0.075 from the market's.
 FUTURES_GAP = 0.08
 #: What such a gap can do to the vol of an option out of the money, and to the RMSE of an expiry's vols.
-SMILE_SHIFT, RMSE_SHIFT = 0.05, 0.02
+#: That RMSE also no longer counts a deep option whose bid has no vol, which made 0.03 of the front expiry's.
+SMILE_SHIFT, RMSE_SHIFT = 0.05, 0.03
 #: The study's 3/2 and Heston miss the futures by enough to leave an option with no vol. No sheet shows this.
 STUDY_RMSE_SHIFT = 0.25
 CURVE = ["expiry", "days", "future", "model", "error", "quotes", "rmse", "inside", "vol_rmse", "source"]

@@ -18,9 +18,18 @@ _CELL_WIDTH = 12
 _LEAST_SERIAL = 1_000
 _DATED = ("date", "expiry", "until")
 #: Rows that only a program reads. The JSON has them.
-_UNPRINTED = (*smile_map.LABELS, "forwards", COLUMN_COUNT)
+_UNPRINTED = (*smile_map.LABELS, COLUMN_COUNT)
 #: A term block has a value for each period in these, even if there is one period.
-_BY_PERIOD = ("lambda", "until", "speed", "extra", "forward_variance", "future_beta", *smile_map.LABELS)
+_BY_PERIOD = (
+    "lambda",
+    "until",
+    "speed",
+    "extra",
+    "forward_variance",
+    "future_beta",
+    "forward",
+    *smile_map.LABELS,
+)
 
 
 def print_fit(block: Mapping[str, Sequence[object]] | Iterable[Sequence[Any]]) -> None:

@@ -29,7 +29,8 @@ def test_a_smile_gives_back_the_vols_that_made_the_quotes(kinds):
         assert (row["bid_vol"], row["ask_vol"]) == pytest.approx((0.5, 0.6))
         if row["model_vol"]:
             # Both vols are on the market's future, so the model's gives back its price there.
-            kind, future = "call" if row["strike"] >= quote[5] else "put", quote[5]
+            future = quote[5]
+            kind = "put" if row["strike"] < future and "put" in kinds else "call"
             marked = black.price(future, row["strike"], YEARS, row["model_vol"], kind)
             assert marked == pytest.approx(vix.price(MODEL, row["strike"], YEARS, kind))
         assert row["call"] == pytest.approx((quote[3] + quote[4]) / 2)

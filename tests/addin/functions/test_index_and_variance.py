@@ -10,7 +10,10 @@ from tests.addin.sheet import MODEL, assert_fails, block, column, only, records
 
 TERM = TermModel(base=MODEL, until=(0.1, 0.12, 1.0), speed=(0.5, 3.0, 1.0), extra=(0.0, 0.05, 0.01))
 TERM_BLOCK = [
-    *([*row, None, None] for row in block(rate=0.04, spot=4000.0, forwards="0.25 = 4030; 1 = 4100")),
+    *(
+        [*row, None, None]
+        for row in block(rate=0.04, spot=4000.0, **{"forward 0.25": 4030.0, "forward 1y": 4100.0})
+    ),
     ["until", *TERM.until],
     ["speed", *TERM.speed],
     ["extra", *TERM.extra],

@@ -32,7 +32,7 @@ INDEX_QUOTES = [
         ]
     ),
 ]
-WITH_FORWARDS = [*BLOCK, ["spot", 4000.0], ["forwards", "0.5 = 4050"]]
+WITH_FORWARDS = [*BLOCK, ["spot", 4000.0], ["forward 0.5", 4050.0]]
 #: What every test's sheet holds, by its top left cell.
 SHEET = {
     "A1": BLOCK,

@@ -133,7 +133,7 @@ def test_a_joint_fit_scores_each_market_as_it_was_read(run, tmp_path):
     curve, vix_curve = (records(filled(saved.read(name))) for name in ("Curve", "VixCurve"))
     squares = sum(row["quotes"] * row["rmse"] ** 2 for row in curve)
     assert (squares / block["index_quotes_used"]) ** 0.5 == pytest.approx(block["index_rmse"])
-    assert {row["source"] for row in vix_curve} == {"futures"}
+    assert {row["source"] for row in vix_curve} == {"futures", "parity"}  # The weeklies have no future.
     assert "min_price" in str(saved.read("VixFit"))
     assert "min_price" not in str(saved.read("Fit"))
 
@@ -155,7 +155,7 @@ def test_one_workbook_gives_the_quotes_the_futures_and_the_history_from_their_ow
     book.save(tmp_path / "day.xlsx")
     files = ["day.xlsx", "--futures", "day.xlsx", "--history", "day.xlsx"]
     _, block = calibrated(run, tmp_path, *files, "--model", "heston", "--method", "paper")
-    assert block["forward_source"] == "futures"
+    assert block["forward_source"] == "futures, parity"
     assert block["history_arpe"] > 0
 
 

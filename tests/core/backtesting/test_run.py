@@ -120,7 +120,7 @@ def test_without_a_spot_the_rest_still_runs_and_says_so(folder, baseline):
 
 def test_a_vix_below_the_models_lowest_counts_against_it(folder):
     result = run(folder, history=HISTORY.where(HISTORY.index != str(DATES[1]), 5.0))
-    assert "the VIX, 5.00, is below" in said(result, f"{DATES[1]}.csv")
+    assert "cannot follow the VIX down to 5.00" in said(result, f"{DATES[1]}.csv")
     assert result.errors.query("test == 'next day from VIX'")["rmse"].iloc[0] > 1
 
 
@@ -180,7 +180,7 @@ def test_a_damaged_saved_fit_is_made_again(folder, tmp_path, baseline):
     saved = json.loads(edited.read_text())
     saved["result"]["deltas"][0] += 0.1
     edited.write_text(json.dumps(saved))
-    future.write_text(json.dumps(json.loads(future.read_text()) | {"format": 2}))
+    future.write_text(json.dumps(json.loads(future.read_text()) | {"format": fits.FORMAT + 1}))
     result, made = fits_made(folder, saved=tmp_path / "fits")
     assert made == 3
     assert_same(result, baseline)

@@ -60,6 +60,14 @@ def discard_file(path: str) -> Rows:
 
 
 @_action
+def discard_template(name: str) -> Rows:
+    """What the add-in of release 0.1 calls after `template_file`."""
+    for path in [path for path in _folders if Path(path).name == f"{name}.xlsx"]:
+        _folders.pop(path).cleanup()
+    return [[""]]
+
+
+@_action
 def quote_cells(path: str, height: float, width: float) -> Rows:
     """A quote file's cells, ready for `Value2`, if they fit a range of this size."""
     from fourtwo_core.market.reading.files import read_cells

@@ -48,7 +48,7 @@ _FIT = (
     "indent",
 )
 #: Lines for each row of the block that holds sentences.
-_SENTENCES = {"held": 2, "at_bound": 3, "stop_reason": 3, "notes": 8, "forwards": 3}
+_SENTENCES = {"held": 2, "at_bound": 3, "stop_reason": 3, "notes": 8}
 #: For the rows of another kind of fit or of a later version, and for a day with more expiries.
 _SPARE_ROWS, _SPARE_COLUMNS = 30, 5
 _SIDES: tuple[tuple[str, Look, str], ...] = (

@@ -47,7 +47,7 @@ _FIGURES = {
     "futures_arpe": "VIX futures' mean error",
 }
 #: The last rows of Model, which are the market's.
-_NOT_TYPED = ("market_vix", "spot", "forwards")
+_NOT_TYPED = ("market_vix",)
 #: A full SPX chain has about 60 expiries and 20,000 quotes.
 _EXPIRIES, _QUOTES = 120, 30_000
 
