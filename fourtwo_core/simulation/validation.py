@@ -20,10 +20,16 @@ __all__ = ["Check", "validate"]
 _QUANTILES = (0.1, 0.5, 0.9)
 #: With fewer, a standard error is itself too uncertain to judge by.
 _FEWEST_PATHS = 1_000
+#: With fewer jumps than this to expect in all the paths, their share of a price is not sampled.
+_FEWEST_JUMPS = 10
 
 
 class Check(NamedTuple):
-    """One undiscounted price, both ways. If the pricer refuses, `closed_form` is None and `note` says why."""
+    """One undiscounted price, both ways.
+
+    If the pricer refuses, `closed_form` is None and `note` says why. Otherwise `note` is empty, unless the
+    standard error is known to be too small.
+    """
 
     product: str
     strike: float | None
@@ -49,9 +55,14 @@ def validate(
     if checks.positive("paths", paths).min() < _FEWEST_PATHS:
         raise InputError(f"paths must be at least {_FEWEST_PATHS:,} for a standard error; got {paths}")
     end, rows = simulate(model, expiry, paths, steps, seed), []
+    jumps = end.v.size * float(model.dynamics("a simulation").expected_jumps(expiry))
+    rare_jumps = f"only {jumps:.2g} jumps are expected in all the paths, so the standard error is too small"
     for product, strike, payoff, price in _products(model, expiry, end):
         try:
-            closed_form, note = price(), ""
+            closed_form, note = (
+                price(),
+                rare_jumps if 0 < jumps < _FEWEST_JUMPS and not product.startswith("VIX") else "",
+            )
         except DomainError as refusal:
             closed_form, note = None, str(refusal)
         error = float(payoff.std(ddof=1)) / math.sqrt(payoff.size)

@@ -60,9 +60,15 @@ def test_sweep_of_fitted_shapes_agrees_with_the_closed_forms():
         for check in validate(model.replace(smile_maps=maps), expiry, paths=4_000, seed=len(found)):
             assert check.closed_form is not None, (model, check)
             # With δ next to 1 the mean of realized variance rests on paths that no small sample holds.
-            if check.product != "variance swap" and check.standard_error > 1e-9:
+            if check.product != "variance swap" and not check.note and check.standard_error > 1e-9:
                 found.append(abs(check.simulated - check.closed_form) / check.standard_error)
     assert report("simulated term models, in standard errors", found) < 4.5
+
+
+def test_a_sample_with_hardly_a_jump_says_that_its_errors_are_too_small():
+    notes = {check.product: check.note for check in validate(BOTH_TERMS, 0.004, paths=1_000)}
+    assert notes["volatility swap"].startswith("only 2 jumps are expected")
+    assert notes["VIX call"] == ""
 
 
 def test_whole_paths_under_a_map_have_a_limit_on_their_dates():

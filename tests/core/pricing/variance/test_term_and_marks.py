@@ -48,7 +48,7 @@ def test_sweep_of_fitted_shapes_is_never_refused_and_agrees_with_other_integrals
 
         # E√X by the trapezoid rule on the public transform, with its two ends in closed form.
         if 1e-4 * variance.swap(model, expiry) < typical[1]:
-            s = np.exp(np.arange(-16, math.log(1e9 * expiry * typical[1]), 0.25)) / typical[1]
+            s = np.exp(np.arange(-24, math.log(1e9 * expiry * typical[1]), 0.25)) / typical[1]
             terms = (1 - laplace(s).real) / np.sqrt(s)
             if laplace(s[-1]).real < 1e-9:
                 root = (terms.sum() + (terms[0] + terms[-1]) / math.expm1(0.125)) / (8 * math.sqrt(math.pi))
