@@ -21,6 +21,17 @@ def test_every_link_leads_to_a_file_and_a_heading(page):
             assert anchor in [re.sub(r"[^\w\- ]", "", text.lower()).replace(" ", "-") for text in headings]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_command_carries_a_comment(page):
+    """Command Prompt would take it as arguments. Commands stand in backticks and in blocks, bar Python's."""
+    fenced = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
+    blocks = [block for language, block in fenced.findall(text_of(page)) if language != "python"]
+    inline = re.findall(r"`([^`\n]+)`", fenced.sub("", text_of(page)))
+    commands = [line for block in blocks for line in block.splitlines()] + [s for s in inline if s[0] != "#"]
+    # An error value such as #N/A or #NUM! is no comment.
+    assert [line for line in commands if re.search(r"(^|\s)#(?![A-Z]+[!?/])", line)] == []
+
+
 def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
 

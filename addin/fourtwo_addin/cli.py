@@ -1,7 +1,9 @@
 """The `fourtwo` command. Each module of `fourtwo_addin.commands` registers its own subcommands."""
 
+import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
@@ -47,13 +49,13 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     try:
         status = app(args=args, prog_name="fourtwo", standalone_mode=False)
         sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has had enough. Python flushes once more on its way out, and must not complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
     except (KeyboardInterrupt, typer.Abort):
         status = INTERRUPTED
     except Exception as error:
+        if _is_closed_pipe(error):
+            # The reader has had enough. Python flushes once more on its way out, and must not complain.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
         if (message := _message(error)) is None:
             raise
         note(f"fourtwo: {' '.join(message.split())}")
@@ -61,6 +63,13 @@ def main(args: Sequence[str] | None = None) -> NoReturn:
     if status == INTERRUPTED:
         note("fourtwo: interrupted")
     sys.exit(status if isinstance(status, int) else 0)
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    if sys.platform == "win32" and isinstance(error, OSError) and error.errno == errno.EINVAL:
+        # Windows calls it an invalid argument, as it does a bad file name.
+        return error.filename is None and stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _message(error: Exception) -> str | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 for pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[pool] = "1"
 
-from tests.benchmarks import calibration, pricing, recalculation, scaling, term_pricing  # noqa: E402
+from tests.benchmarks import bridge, calibration, pricing, recalculation, scaling, term_pricing  # noqa: E402
 
 
 def main(wanted):
@@ -19,6 +19,7 @@ def main(wanted):
         "calibrations": lambda: calibration.calibrations(quantlib, Path(market)),
         "import": pricing.first_price,
         "libreoffice": lambda: recalculation.desk(quantlib),
+        "dll": bridge.costs,
         "cliffs": scaling.cliffs,
         "growth": scaling.growth,
         "memory": scaling.memory,

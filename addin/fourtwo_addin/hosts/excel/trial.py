@@ -54,6 +54,8 @@ class _Trial:
         excel.Workbooks.Open(str(self.addin))
         self.step = "opening the template"
         book = excel.Workbooks.Open(str(self.template))
+        # The add-in does this once Excel is idle, which an Excel that is driven may never be.
+        excel.Run(f"{FILE_NAME}!FourTwoPrepareBooks")
         recalculation, differing = self._recalculate(excel, book)
         as_opened = not (differing or recalculation.mend)
         if not as_opened:
