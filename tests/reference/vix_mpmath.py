@@ -15,15 +15,42 @@ def inverse_integral(model, v, horizon):
     return (mean_digamma - mp.log(z)) / (kappa * theta - sigma**2 / 2)
 
 
+def accrued(model, v, horizon):
+    """∫ E[(a√V + b/√V)²] du."""
+    kappa, theta, a, b = map(mp.mpf, (model.kappa, model.theta, model.a, model.b))
+    total = a**2 * (theta * horizon - (v - theta) * mp.expm1(-kappa * horizon) / kappa) + 2 * a * b * horizon
+    return total + b**2 * inverse_integral(model, v, horizon) if b else total
+
+
+def jump_variance(model):
+    """What one jump a year adds to (VIX/100)²."""
+    mu = mp.mpf(model.mu)
+    return 2 * (mp.expm1(mu + mp.mpf(model.eta) ** 2 / 2) - mu)
+
+
 def vix(model, v):
-    kappa, theta, a, b, mu = map(mp.mpf, (model.kappa, model.theta, model.a, model.b, model.mu))
-    square = a**2 * (theta - (v - theta) * mp.expm1(-kappa * TAU) / (kappa * TAU)) + 2 * a * b
-    if b:
-        square += b**2 * inverse_integral(model, v, TAU) / TAU
-    return 100 * mp.sqrt(square + 2 * model.lambda_ * (mp.expm1(mu + mp.mpf(model.eta) ** 2 / 2) - mu))
+    return 100 * mp.sqrt(accrued(model, v, TAU) / TAU + model.lambda_ * jump_variance(model))
 
 
-def future_and_calls(model, expiry, strikes):
+def term_future_and_calls(model, expiry, strikes):
+    """`future_and_calls` for a term model with no smile map, from the definition of its clock."""
+
+    def integral(values, start, end):
+        edges = [0, *model.until[:-1], mp.inf]
+        spans = (max(min(high, end) - max(low, start), 0) for low, high in pairwise(edges))
+        return mp.fsum(value * span for value, span in zip(values, spans, strict=True))
+
+    window = mp.mpf(expiry), expiry + TAU
+    clock = integral(model.speed, *window)
+    added = integral(model.extra, *window) + jump_variance(model.base) * integral(model.lambda_, *window)
+
+    def vix_then(base, v):
+        return 100 * mp.sqrt((accrued(base, v, clock) + added) / TAU)
+
+    return future_and_calls(model.base, integral(model.speed, 0, expiry), strikes, vix_then)
+
+
+def future_and_calls(model, expiry, strikes, vix=vix):
     """Undiscounted, by Gauss-Legendre in ln V between the exercise boundaries."""
     with mp.workdps(20):
         kappa, theta, sigma = map(mp.mpf, (model.kappa, model.theta, model.sigma))

@@ -20,7 +20,7 @@ from fourtwo_core.calibration.search.starts import starts
 from fourtwo_core.calibration.targets import expiry_name
 from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError
-from fourtwo_core.models import vix_spot
+from fourtwo_core.models import betas, vix_spot
 from fourtwo_core.models.term import TermModel
 from fourtwo_core.numerics.least_squares import Solutions, Stop
 from fourtwo_core.pricing import vix
@@ -33,7 +33,8 @@ _COARSE_STEPS, _FINE_STEPS, _SCOUT_STEPS = 30, 150, 6
 _TOLERANCE, _JOINT_TOLERANCE = 1e-5, 3e-4
 #: Fewer options say nothing of a smile's shape, so their expiry takes its neighbours' map.
 _LEAST_OPTIONS = 3
-DEBUG = {}  # type: ignore
+#: Years. A beta at either that is further than this from the typical one is remarked on.
+_NOTED_BETAS, _ODD_BETA = np.array([30.0, 180.0]) / 365, 0.2
 
 
 def fit(job: Job) -> Outcome:
@@ -45,6 +46,7 @@ def fit(job: Job) -> Outcome:
         raise DomainError("no admissible parameters can price these quotes with the values that are held")
     model = space.model(found.point) if markets.vix is None else _matching(job, space, markets, found.point)
     model = _reported(job, space, model)
+    _note_odd_betas(job, model)
     if markets.vix is not None and job.smile == "market":
         model = _with_maps(job, model)
     return Outcome(
@@ -60,7 +62,6 @@ def fit(job: Job) -> Outcome:
 def _from_cold(job: Job, space: TermSpace, markets: Markets) -> Found:
     job.progress("searching each basin of the model")
     coarse_space, rough = _basins(job, markets, _COARSE_STEPS)
-    DEBUG["rough"] = rough
 
     def refined(basin: int) -> Found:
         start = coarse_space.model(rough.point[basin]).dynamics("a start")
@@ -111,7 +112,6 @@ def _refined(job: Job, space: TermSpace, markets: Markets, point: Floats, anchor
     fine = solving.solve(
         space, markets, point[None], steps=_FINE_STEPS, tolerance=tolerance, anchored=anchored
     )
-    DEBUG["fine"] = fine
     return Found(space.shared, fine.point[0], float(fine.cost[0]), Stop(fine.stop[0]), int(fine.steps[0]))
 
 
@@ -162,6 +162,21 @@ def _reported(job: Job, space: TermSpace, model: TermModel) -> TermModel:
         return model.replace(base=with_leverage(model.base, vix_spot.slope(model)))
     job.note_if_no_martingale(model.base)
     return model
+
+
+def _note_odd_betas(job: Job, model: TermModel) -> None:
+    """Index options pull the betas away from the market's, and nothing in the errors shows it."""
+    try:
+        own = np.asarray(vix.beta(model, _NOTED_BETAS))
+    except DomainError as refusal:
+        job.notes.append(str(refusal))
+        return
+    typical = betas.typical(_NOTED_BETAS, job.beta)
+    if np.abs(own - typical).max() > _ODD_BETA:
+        job.notes.append(
+            "the model's futures move {:.2f} at 30 days and {:.2f} at 180 for a point of spot, against about "
+            "{:.2f} and {:.2f} in the market: refit rather than move its vix".format(*own, *typical)
+        )
 
 
 def _with_maps(job: Job, model: TermModel) -> TermModel:

@@ -178,3 +178,4 @@ def test_stressed_days_give_admissible_fits_whose_errors_are_the_tables(market):
         assert fit.errors.count == len(used)
         assert fit.errors.rmse == pytest.approx(np.sqrt(np.mean(used["error"] ** 2)))
         assert fit.errors.futures_arpe < 0.15
+        assert fit.quality == "poor" or fit.errors.arpe <= 0.1 or fit.errors.inside >= 0.9

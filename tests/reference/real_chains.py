@@ -1,0 +1,83 @@
+"""The vendors' chains on which fits are judged, and ways to leave some of their quotes out."""
+
+import dataclasses
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from fourtwo_core import calibrate, read_history, read_quotes
+from fourtwo_core.market.time.calendar import vix_settlement
+
+AUGUST = [f"daily/vixvol_202308{day}.csv" for day in (14, 15, 16, 17, 18, 21, 22, 23, 24, 25)]
+FEBRUARY = "vix_options/vols_2023-02-15.csv"
+CALM = ["vix_options/datashop_2016-06-01.csv", "vix_options/cboe_2019-08-29.dat", FEBRUARY, *AUGUST]
+
+
+@cache
+def chain(market, name):
+    """With the day's close as its spot, if the file has none."""
+    quotes = read_quotes(market / name)
+    close = read_history(market / "history/vix_daily.csv")[pd.Timestamp(quotes.date).normalize()]
+    return quotes if quotes.spot else dataclasses.replace(quotes, spot=float(close))
+
+
+@cache
+def term_fit(market, name):
+    return calibrate(chain(market, name), fit="term")
+
+
+def stressed_chains(market):
+    curve = market / "futures/stressed_days_curve.csv"
+    for day in (line[:10] for line in curve.read_text().splitlines()[1:]):
+        yield read_quotes(market / "vix_options/stressed_days_calls.csv", date=day, futures=curve)
+
+
+def with_a_bid(table):
+    """The rows of a `fit_table` that count: any with a bid that has not settled, whatever its status."""
+    return (table["bid"] > 0) & (table["ask"] > 0) & (table["years"] > 0)
+
+
+def share_inside(table):
+    """A quote that has no mark is outside."""
+    return float(table["inside"].fillna(False).mean())
+
+
+def without(quotes, rows):
+    """The chain without these options. Every future stays."""
+    known = quotes.forwards[quotes.forwards["forward"] > 0]
+    futures = known[["expiry", "years", "forward"]].rename(columns={"forward": "price"})
+    return dataclasses.replace(quotes, table=quotes.table[~np.asarray(rows)], futures=futures)
+
+
+def every_other_strike(quotes):
+    return (quotes.table.groupby("years")["strike"].rank(method="dense") % 2 == 0).to_numpy()
+
+
+def call_row(quotes, strike, expiry):
+    table = quotes.table
+    return table.index[(table["type"] == "call") & (table["strike"] == strike) & (table["expiry"] == expiry)][
+        0
+    ]
+
+
+def requoted(quotes, row, change):
+    """The chain with one quote's bid and ask higher by `change`."""
+    table = quotes.table.copy()
+    table.loc[row, ["bid", "ask", "mid"]] += change
+    return dataclasses.replace(quotes, table=table)
+
+
+def monthly_expiries(quotes):
+    """For each monthly expiry that has calls of 1.50 or more, which rows are its own."""
+    table = quotes.to_last_day().table
+    dear = table.query("type == 'call' and mid >= 1.5 and status == 'ok'")
+    for day in dear["expiry"].unique():
+        if day.date() == vix_settlement(day.year, day.month):
+            yield (table["expiry"] == day).to_numpy()
+
+
+def arpe(table):
+    """The mean relative error of a `fit_table`'s calls of 1.50 or more."""
+    calls = table[with_a_bid(table) & (table["type"] == "call") & (table["market"] >= 1.5)]
+    return float((calls["error"] / calls["market"]).abs().mean(skipna=False))
