@@ -55,19 +55,24 @@ def validate(
     if checks.positive("paths", paths).min() < _FEWEST_PATHS:
         raise InputError(f"paths must be at least {_FEWEST_PATHS:,} for a standard error; got {paths}")
     end, rows = simulate(model, expiry, paths, steps, seed), []
-    jumps = end.v.size * float(model.dynamics("a simulation").expected_jumps(expiry))
-    rare_jumps = f"only {jumps:.2g} jumps are expected in all the paths, so the standard error is too small"
+    rare_jumps = _note_on_rare_jumps(model, expiry, end.v.size)
     for product, strike, payoff, price in _products(model, expiry, end):
         try:
-            closed_form, note = (
-                price(),
-                rare_jumps if 0 < jumps < _FEWEST_JUMPS and not product.startswith("VIX") else "",
-            )
+            # The VIX is a function of V alone, so no jump reaches it.
+            closed_form, note = price(), "" if product.startswith("VIX") else rare_jumps
         except DomainError as refusal:
             closed_form, note = None, str(refusal)
         error = float(payoff.std(ddof=1)) / math.sqrt(payoff.size)
         rows.append(Check(product, strike, closed_form, float(payoff.mean()), error, note))
     return rows
+
+
+def _note_on_rare_jumps(model: Model, expiry: float, paths: int) -> str:
+    """Empty, unless the model has jumps and the paths hold too few of them."""
+    jumps = paths * float(model.dynamics("a simulation").expected_jumps(expiry))
+    if not 0 < jumps < _FEWEST_JUMPS:
+        return ""
+    return f"only {jumps:.2g} jumps are expected in all the paths, so the standard error is too small"
 
 
 def _products(
