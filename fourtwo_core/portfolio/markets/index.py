@@ -62,7 +62,7 @@ class IndexMarket(Market):
 
     def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
         delta, (gamma, vega, in_vix) = np.ones(len(self.rows)), np.zeros((3, len(self.rows)))
-        today = self.forward.copy()
+        today, tomorrow = self.forward.copy(), self._rolled(checks.DAY).copy()
         if (option := self.is_option).any():
             forward, strike, expiry = self.forward[option], self.strike[option], self.expiry[option]
             kinds = np.where(self.is_call[option], "call", "put")
@@ -73,9 +73,9 @@ class IndexMarket(Market):
             vega[option] = black.greeks(
                 forward, strike, expiry, np.nan_to_num(greeks.iv), kinds, self.rate
             ).vega
-        tomorrow = self._prices(
-            outlook.later(checks.DAY), self._rolled(checks.DAY), Day(np.zeros(1), checks.DAY)
-        )
+            tomorrow[option] = index.price_tomorrow(
+                self.model, tomorrow[option], strike, expiry, kinds, self.rate
+            )
         return {
             "vega": self.size * vega,
             "theta": self.size * (tomorrow - today),
@@ -94,10 +94,17 @@ class IndexMarket(Market):
         return worth
 
     def _rolled(self, elapsed: float) -> Floats:
-        """The forwards some time on, with the index unchanged: they lose the carry of those days."""
+        """The forwards some time on, with the index unchanged: each loses its carry evenly until its expiry."""
         if (forwards := self.model.forwards) is None:
             return self.forward
-        return self.forward * forwards.spot / forwards.at(np.minimum(elapsed, self.expiry))
+        # The first day's own carry would not do: it holds any mismatch between the spot and the options.
+        share = np.divide(
+            np.minimum(elapsed, self.expiry),
+            self.expiry,
+            out=np.zeros_like(self.expiry),
+            where=self.expiry > 0,
+        )
+        return self.forward * (forwards.spot / forwards.at(self.expiry)) ** share
 
     def _prices(self, state: Model, forward: Floats, day: Day) -> Floats:
         price, option = forward.copy(), self.is_option

@@ -53,7 +53,7 @@ class VarianceMarket(Market):
 
     def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
         today = self._values(self._expected(self.model))
-        tomorrow = self._values(self._expected(self.model.later(checks.DAY), checks.DAY), checks.DAY)
+        tomorrow = self._values(self._expected_tomorrow(outlook), checks.DAY)
         found = {
             "vega": self._vega(),
             "theta": tomorrow - today,
@@ -94,6 +94,15 @@ class VarianceMarket(Market):
             weight *= np.divide(np.maximum(vol, 0.0) ** 2, own, out=np.ones_like(own), where=own > 0)
         locked_in = (self.accrued + index_return**2) / self.life
         return variance.capped_mean(state.dynamics(_PURPOSE), left, locked_in, weight, self.ceiling)
+
+    def _expected_tomorrow(self, outlook: Outlook) -> Floats:
+        if self.model.ages_by_its_dynamics:
+            return self._expected(outlook.aged(checks.DAY), checks.DAY)
+        # The other days keep their variance.
+        left = self.left(checks.DAY)
+        to_come = self.expiry * self.fair_vol**2 - checks.DAY * variance.swap(self.model, checks.DAY)
+        fair_vol = np.sqrt(np.divide(np.maximum(to_come, 0.0), left, out=np.zeros_like(left), where=left > 0))
+        return self._expected(self.model, checks.DAY, vol=fair_vol)
 
     def _values(self, expected: Floats, elapsed: float = 0.0) -> Floats:
         return np.exp(-self.rate * self.left(elapsed)) * variance.swap_payoff(

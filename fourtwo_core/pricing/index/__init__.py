@@ -20,8 +20,9 @@ from fourtwo_core.models import vix_spot
 from fourtwo_core.models.dynamics import Dynamics
 from fourtwo_core.models.forwards import IndexForwards
 from fourtwo_core.models.interface import Model, checked, dynamics_of
-from fourtwo_core.pricing.index.contract import checked_contract
-from fourtwo_core.pricing.index.time_values import discounted, slopes, time_values, vols
+from fourtwo_core.pricing import black
+from fourtwo_core.pricing.index.contract import Contract, checked_contract
+from fourtwo_core.pricing.index.time_values import TimeValues, discounted, slopes, time_values, vols
 
 __all__ = ["IndexGreeks", "call", "dividend", "forward", "greeks", "implied_vol", "price", "put"]
 
@@ -175,9 +176,7 @@ def greeks(
     dynamics, contract = martingale(model), checked_contract(spot, strike, expiry, kind, rate, dividend)
     today = time_values(dynamics, contract)
     value = discounted(contract, today)
-    # Periods keep their dates, so the day that passes takes its own variance with it.
-    tomorrow = contract._replace(expiry=np.maximum(contract.expiry - checks.DAY, 0.0))
-    theta = discounted(tomorrow, time_values(martingale(model.later(checks.DAY)), tomorrow)) - value
+    theta = _tomorrows_prices(model, contract, today) - value
 
     in_forward, curvature, in_v0 = slopes(dynamics, today)
     # Parity turns the out-of-the-money option's slope into that of the one asked for.
@@ -205,6 +204,30 @@ def greeks(
     )
     # Adding 0 turns −0 into 0.
     return IndexGreeks(*(checks.result(np.asarray(column + 0.0)) for column in found))
+
+
+def price_tomorrow(
+    model: Model, forward: Floats, strike: Floats, expiry: Floats, kind: ArrayLike, rate: float
+) -> Floats:
+    """The prices that `theta` ends at, if the forwards are then `forward`. `expiry` is years from today."""
+    contract = checked_contract(forward, strike, expiry, kind, rate, rate)
+    return _tomorrows_prices(model, contract, time_values(martingale(model), contract))
+
+
+def _tomorrows_prices(model: Model, contract: Contract, today: TimeValues) -> Floats:
+    """With the spot unchanged. Periods keep their dates, so the day that passes takes its own variance."""
+    tomorrow = contract._replace(expiry=np.maximum(contract.expiry - checks.DAY, 0.0))
+    if model.ages_by_its_dynamics:
+        return discounted(tomorrow, time_values(martingale(model.aged(checks.DAY)), tomorrow))
+    known = np.where(today.values > today.errors, today.values, 0.0)
+    total_vol = today.spread(np.nan_to_num(black.vol_of_time_value(known, 1.0, np.exp(today.k), 1.0)))
+    dynamics = martingale(model)
+    whole, first_day = dynamics.vix_variance(contract.expiry), dynamics.vix_variance(checks.DAY)
+    share_left = np.divide(whole - first_day, whole, out=np.zeros(np.shape(whole)), where=whole > first_day)
+    time_value = black.time_value(tomorrow.forward, contract.strike, total_vol * np.sqrt(share_left))
+    return tomorrow.discount * (
+        black.intrinsic(tomorrow.forward, contract.strike, contract.is_call) + time_value
+    )
 
 
 def forward(model: Model, expiry: ArrayLike) -> Values:

@@ -78,5 +78,7 @@ def test_consistency_is_the_cores_table():
     shown = records(call("CONSISTENCY", block(sample.MODEL.to_dict()), *chains))
     table = consistency_table(sample.MODEL, *map(read_quotes, chains))
     for name in ("index_strip", "vix_strip", "model", "uncertainty"):
-        assert [row[name] for row in shown] == pytest.approx(table[name].tolist(), rel=1e-12)
+        # The weekly with a day to run has no strip, which a sheet shows as a blank.
+        expected = ["" if np.isnan(value) else pytest.approx(value, rel=1e-12) for value in table[name]]
+        assert [row[name] for row in shown] == expected
     assert [row["note"] for row in shown] == table.note.tolist()

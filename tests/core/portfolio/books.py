@@ -19,6 +19,14 @@ TERM = TermModel(
     sticky="strike",
     forwards=FORWARDS,
 )
+#: The shape of a fit to whole index chains: V starts far above its mean, and the first days' clock is fast.
+FAST_START = TermModel(
+    base=FourTwo(v0=10.0, kappa=1.35, theta=1.0, sigma=1.43, a=0.011, b=-0.15, rho=-0.999),
+    until=(DAY, 10 * DAY, 40 * DAY, 1.0),
+    speed=(60.0, 15.0, 3.0, 0.6),
+    extra=0.01,
+    sticky="strike",
+)
 
 
 def future(expiry=0.25, quantity=1, **terms):

@@ -6,11 +6,30 @@ import numpy as np
 import pytest
 
 from fourtwo_core import FourTwoError, InputError, black, book_risk, index, risk, scenarios, variance, vix
-from tests.core.portfolio.books import FORWARDS, MODEL, RATE, SMILES, TERM, call, future, put, swap
+from tests.core.portfolio.books import (
+    DAY,
+    FAST_START,
+    FORWARDS,
+    MODEL,
+    RATE,
+    SMILES,
+    TERM,
+    call,
+    future,
+    put,
+    swap,
+)
 
 EVERY_KIND = pytest.mark.parametrize("model", [MODEL, SMILES, TERM], ids=["surface", "per-expiry", "term"])
 VIX_GREEKS = ("delta", "model_delta", "gamma", "vega", "theta", "beta_delta")
 INDEX_GREEKS = ("index_delta", "index_gamma", "vega", "theta", "beta_delta")
+EVERY_MARKET = [
+    call(),
+    future(),
+    call(4100.0, underlying="index"),
+    future(underlying="index"),
+    swap(elapsed=0.25, realized=0.15, cap=1.5),
+]
 
 
 def totals(rows, names):
@@ -78,13 +97,49 @@ def test_beta_delta_is_the_slope_of_the_scenarios_in_every_market(betas):
         assert (up - down) / 0.02 == pytest.approx(1000 * row.beta_delta, rel=1e-3)
 
 
-def test_a_day_of_scenario_is_theta_and_a_point_of_vol_is_vega_in_every_market():
-    seasoned = swap(elapsed=0.25, realized=0.15, cap=1.5)
-    book = [call(), future(), call(4100.0, underlying="index"), future(underlying="index"), seasoned]
-    for position, row in zip(book, book_risk(TERM, book, RATE), strict=True):
-        tomorrow, down, up = scenarios(TERM, [position], 0, [1, 0, 0], RATE, vol=[0, -0.001, 0.001]).ravel()
-        assert tomorrow == pytest.approx(row.theta, abs=1e-6)
+def test_a_point_of_vol_is_vega_in_every_market():
+    for position, row in zip(EVERY_MARKET, book_risk(TERM, EVERY_MARKET, RATE), strict=True):
+        down, up = scenarios(TERM, [position], 0, 0, RATE, vol=[-0.001, 0.001]).ravel()
         assert (up - down) / 0.2 == pytest.approx(row.vega, rel=2e-3)
+
+
+def test_a_constant_models_theta_is_a_day_of_scenario_in_every_market():
+    model = MODEL.marked(forwards=FORWARDS)
+    for position, row in zip(EVERY_MARKET, book_risk(model, EVERY_MARKET, RATE), strict=True):
+        assert scenarios(model, [position], 0, 1, RATE).item() == pytest.approx(row.theta, abs=1e-6)
+
+
+def test_with_sticky_strike_a_vix_positions_theta_is_blacks():
+    option, held = book_risk(TERM, [call(), future()], RATE)
+    tomorrow = black.price(option.future, 25, 0.25 - DAY, option.iv, "call", RATE)
+    assert (option.theta, held.theta) == pytest.approx((1000 * (tomorrow - option.price), 0))
+    assert scenarios(TERM, [call(), future()], 0, 1, RATE, "futures").item() == pytest.approx(option.theta)
+
+
+@pytest.mark.parametrize("sticky", ["strike", "moneyness"])
+def test_a_day_on_a_fast_clock_costs_a_swap_that_days_variance_and_hardly_moves_a_future(sticky):
+    model = FAST_START.marked(sticky=sticky)
+    # To hold V for the day would cost the future over half a point.
+    assert vix.future(model.later(DAY), 0.1 - DAY) < vix.future(model, 0.1) - 0.5
+    held, new_swap = book_risk(model, [future(0.1), swap(expiry=31 * DAY)])
+    assert abs(held.theta) < 100
+    assert new_swap.theta == pytest.approx(-1e5 * 100 / 0.4 * variance.swap(model, DAY) / 31)
+
+
+def test_an_option_on_its_last_night_loses_its_time_value_and_no_more():
+    row = risk(TERM, put(3990.0, DAY, underlying="index"), RATE)
+    assert row.theta == pytest.approx(-row.value)
+
+
+def test_an_index_future_loses_its_carry_evenly():
+    assert risk(TERM, future(1.0, underlying="index")).theta == pytest.approx(
+        50 * 4140 * ((4000 / 4140) ** DAY - 1)
+    )
+
+
+def test_with_sticky_strike_every_option_that_is_held_decays():
+    book = [put(4000.0, years, underlying="index", future=4000.0) for years in (0.02, 0.1, 0.5, 2.0)]
+    assert all(row.theta < 0 for row in book_risk(FAST_START, [*book, call(20.0, 0.1), put(18.0, 0.5)]))
 
 
 def test_an_index_option_is_priced_on_the_fitted_forward_and_counts_e_minis():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from fourtwo_core import DomainError, FourTwo, NotAvailableError, TermModel, cir, index, transform, vix
+from fourtwo_core import DomainError, FourTwo, NotAvailableError, TermModel, black, cir, index, transform, vix
 from fourtwo_core.models.forwards import IndexForwards
 from fourtwo_core.pricing.index.fourier import on_middle_line
 from fourtwo_core.pricing.index.wings import in_wings
@@ -81,18 +81,23 @@ def test_extra_variance_mixes_quantlibs_prices_over_a_lognormal_forward():
 def test_periods_that_are_all_alike_give_the_constant_models_greeks():
     alike = TermModel(base=BOTH_TERMS, until=(0.001, 0.1, 0.4))
     option = (100, [80, 100, 115], [[0.05], [0.7]], "put", 0.03, 0.01)
-    assert np.allclose(index.greeks(alike, *option), index.greeks(BOTH_TERMS, *option), rtol=1e-8, atol=1e-10)
-
-
-def test_theta_loses_the_variance_of_the_day_that_passes():
-    # An event today, and none after: tomorrow's option is the constant model's.
-    event = TermModel(
-        base=BOTH_TERMS, until=(DAY, 1.0), speed=(5.0, 1.0), extra=(0.3, 0.0), lambda_=(20.0, 0.5)
+    # A term model's day passes with its forward variance unchanged, and a constant one's with V unchanged.
+    ours, constant = (
+        index.greeks(model, *option)._replace(theta=np.zeros((2, 3))) for model in (alike, BOTH_TERMS)
     )
-    today, tomorrow = index.put(event, 100, 98, 10 * DAY), index.put(BOTH_TERMS, 100, 98, 9 * DAY)
-    theta = index.greeks(event, 100, 98, 10 * DAY, "put").theta
-    assert theta == pytest.approx(tomorrow - today, abs=1e-9)
-    assert theta < 5 * index.greeks(BOTH_TERMS, 100, 98, 10 * DAY, "put").theta
+    assert np.allclose(ours, constant, rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize("sticky", ["moneyness", "strike"])
+def test_theta_loses_the_variance_of_the_day_that_passes(sticky):
+    # Black's model at a vol of 20%, but for an event today.
+    flat = FourTwo(v0=0.04, kappa=1.0, theta=0.04, sigma=0.0)
+    event = TermModel(base=flat, until=(DAY, 1.0), extra=(0.3, 0.0), sticky=sticky)
+    days = np.array([0.0, 1.0, 10.0])
+    found = index.greeks(event, 100, 99, days * DAY, "put", 0.03, 0.01)
+    left = np.maximum(days - 1, 0) * DAY
+    tomorrow = black.price(100 * np.exp(0.02 * left), 99, left, 0.2, "put", 0.03)
+    assert found.theta == pytest.approx(tomorrow - found.price, abs=1e-9)
 
 
 def test_greeks_agree_with_bumped_prices():
