@@ -150,6 +150,18 @@ def test_per_expiry_fits_follow_their_contracts_to_the_next_day(folder):
     assert result.hedging.set_index("hedge").loc["Heston", "risk_removed"] > 0.9
 
 
+def test_a_term_fit_is_shown_beside_the_surface_and_yesterdays_vols(folder, tmp_path):
+    result = run(folder, fit="term", saved=tmp_path / "fits")
+    pricing = result.pricing.set_index(["test", "model"])
+    assert pricing.loc["next day from VIX"].index.tolist() == ["Heston term", "Heston"]
+    assert pricing.loc["next day from futures"].index.tolist() == ["Heston term", "Heston", "same vols"]
+    assert pricing.loc[("in sample", "Heston term"), "futures_arpe"] < 1e-8
+    assert pricing["rmse"].max() < 0.1
+    again, made = fits_made(folder, fit="term", saved=tmp_path / "fits")
+    assert made == 0
+    assert_same(result, again)
+
+
 def test_tenors_name_no_contract_so_they_are_priced_but_not_hedged(folder):
     for path in folder.iterdir():
         table = pd.read_csv(path, parse_dates=["date", "expiry"])

@@ -27,6 +27,10 @@ from fourtwo_core.pricing.vix.marking import Laws
 _EDGE = 0.7
 #: The weights of the pull to the mid and of the strong pull, on errors in half spreads.
 _MID_PULL, _EDGE_PULL = 0.5, 5.0
+#: A quote far tighter than its neighbours would lever their marks by more than it moves itself. So the strong
+#: pull softens for half spreads under the first of these, in points, and the pull to the mid stiffens for
+#: those over the second, by at most the factor: a very wide quote's mid says little.
+_TIGHT, _WIDE, _MOST_STIFFENING = 0.02, 0.05, 2.5
 #: The weighted errors at which a quote's pull is greatest, and beyond which it fades, in each pass.
 _FIRST_PATIENCE, _SECOND_PATIENCE = 1.5, 5.0
 #: The weights of the differences between neighbouring knots, and of the values themselves.
@@ -65,16 +69,19 @@ def fit_maps(model: TermModel, quotes: Quotes, expiries: Floats, *, free_futures
     smiles = _Smiles(
         unmapped_slopes(laws.bare), laws.future, _FUTURE_UNIT * free_futures, _options(quotes, expiries)
     )
-    options = smiles.options
+    points = _both_passes(smiles)
+    return Maps(points[:, :-1], smiles.futures(points, np.arange(len(expiries))))
 
-    points = smiles.fitted(
-        np.zeros((len(expiries), _SIZE)), options.has_bid.astype(float), 0.0, _FIRST_PATIENCE
-    )
-    error = smiles.errors(points, np.arange(len(expiries)))[0] * options.half_spread
+
+def _both_passes(smiles: "_Smiles") -> Floats:
+    options, count = smiles.options, len(smiles.future)
+    points = smiles.fitted(np.zeros((count, _SIZE)), options.has_bid.astype(float), 0.0, _FIRST_PATIENCE)
+    error = smiles.errors(points, np.arange(count))[0] * options.half_spread
     series = np.where(options.has_bid, 2 * options.row + options.is_call, -1 - np.arange(len(error)))
     trust = 1 / (1 + loneliness(series, options.strike, error, options.half_spread) ** 4)
-    points = smiles.fitted(points, _MID_PULL * trust * options.has_bid, _EDGE_PULL * trust, _SECOND_PATIENCE)
-    return Maps(points[:, :-1], smiles.futures(points, np.arange(len(expiries))))
+    to_mid = _MID_PULL * np.minimum(np.hypot(1, options.half_spread / _WIDE), _MOST_STIFFENING)
+    to_edge = _EDGE_PULL / np.hypot(1, _TIGHT / options.half_spread)
+    return smiles.fitted(points, trust * to_mid * options.has_bid, trust * to_edge, _SECOND_PATIENCE)
 
 
 @dataclass(frozen=True)

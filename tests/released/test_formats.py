@@ -1,0 +1,35 @@
+"""Samples of format 0.2, made from the synthetic quotes in stored/quotes. Never edit them."""
+
+import json
+
+import pytest
+
+from fourtwo_addin import call
+from fourtwo_core import fit_table, read_quotes
+from fourtwo_core.backtesting.fits import model_of, read_saved
+from tests.released.layouts import NEXT_VIX, STORED, VIX, block_of, fourtwo, read_json
+
+FOLDER = STORED / "formats-0.2"
+PRICES = read_json(FOLDER / "prices.json")
+
+
+@pytest.mark.parametrize("fit", PRICES)
+def test_a_stored_result_gives_the_prices_that_it_gave(fit):
+    block = block_of(read_json(FOLDER / "results" / f"{fit}.json"))
+    for name, arguments, price in PRICES[fit]:
+        assert call(name, block, *arguments) == [[pytest.approx(price, rel=1e-8)]], name
+
+
+def test_a_stored_term_result_starts_a_refit_and_keeps_its_labels():
+    path = FOLDER / "results" / "term.json"
+    stored = read_json(path)
+    refit = json.loads(fourtwo("calibrate", NEXT_VIX, "--fit", "term", "--start", path, "--json"))
+    assert [label for label in refit if label in stored] == list(stored)
+    assert refit["kappa"] == pytest.approx(stored["kappa"], rel=0.2)
+
+
+def test_a_saved_term_fit_gives_the_errors_that_were_saved_with_it():
+    (path,) = (FOLDER / "fourtwo-fits").iterdir()
+    result, quotes = read_saved(path).result, read_quotes(VIX)
+    calls = fit_table(model_of(result), quotes)[quotes.table["status"] == "ok"].query("type == 'call'")
+    assert (calls["error"] ** 2).mean() ** 0.5 == pytest.approx(result["errors"]["rmse"], rel=1e-6)
