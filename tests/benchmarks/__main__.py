@@ -1,4 +1,7 @@
-"""Prints the table of docs/speed.md. Name some of the parts to run only those."""
+"""Prints the table of docs/speed.md. Name some of the parts to run only those.
+
+A ratio above its target is named on standard error.
+"""
 
 import os
 import sys
@@ -17,6 +20,7 @@ def main(wanted):
         "surfaces": lambda: pricing.surfaces(quantlib),
         "term-prices": lambda: term_pricing.surfaces(quantlib),
         "calibrations": lambda: calibration.calibrations(quantlib, Path(market)),
+        "whole-chains": lambda: calibration.whole_chains(quantlib, Path(market)),
         "import": pricing.first_price,
         "libreoffice": lambda: recalculation.desk(quantlib),
         "dll": bridge.costs,
@@ -26,21 +30,19 @@ def main(wanted):
     }
     if unknown := set(wanted) - set(parts):
         sys.exit(f"{unknown.pop()} is not one of {', '.join(parts)}")
-    print("| Job | Time | Measured | Must | Aim | Error |\n|---|---|---|---|---|---|")
+    print("| Job | Time | Ratio | Accuracy |\n|---|---|---|---|")
     for name in wanted or parts:
-        if name == "calibrations" and not market:
-            print("The calibrations are left out: FOURTWO_MARKET_DATA is not set.", file=sys.stderr)
+        if name in ("calibrations", "whole-chains") and not market:
+            print(f"The {name} are left out: FOURTWO_MARKET_DATA is not set.", file=sys.stderr)
             continue
         for row in parts[name]():
             time = f"{1000 * row.seconds:,.{1 if row.seconds < 0.1 else 0}f} ms" if row.seconds else ""
-            must, aim = (
-                "" if bar is None else f"{bar:g}{'' if row.ratio <= bar else ' (missed)'}"
-                for bar in (row.must, row.aim)
-            )
             times = "" if row.unit in ("Q", "MB") else "× "
-            print(
-                f"| {row.job} | {time} | {row.ratio:.3g} {times}{row.unit} | {must} | {aim} | {row.error} |"
-            )
+            print(f"| {row.job} | {time} | {row.ratio:.3g} {times}{row.unit} | {row.error} |", flush=True)
+            for name, bar in (("limit", row.must), ("aim", row.aim)):
+                if bar is not None and row.ratio > bar:
+                    print(f"{row.job}: above its {name} of {bar:g}", file=sys.stderr)
+                    break
 
 
 main(sys.argv[1:])

@@ -1,9 +1,9 @@
-"""Index prices from a term block that no cache has seen."""
+"""VIX and index prices from a term block that no cache has seen."""
 
 import numpy as np
 
 from fourtwo_core.models import smile_map
-from tests.benchmarks.timing import EXPIRIES, INDEX_STRIKES, Row, against, checked, fresh
+from tests.benchmarks.timing import EXPIRIES, INDEX_STRIKES, VIX_STRIKES, Row, against, checked, fresh
 
 #: The shape that joint fits have: b < 0, δ = 1.2 and ρ next to −1.
 FITTED = {"v0": 0.03, "kappa": 3.0, "theta": 0.04, "sigma": 0.447, "a": 0.9, "b": -0.005, "rho": -0.95}
@@ -24,6 +24,11 @@ def term_block(repeat, periods, mapped):
 
 
 def surfaces(quantlib, repeats=41):
+    blocks = [term_block(repeat, 13, 12) for repeat in range(repeats + 1)]
+    seconds, ratio, _ = against(
+        quantlib, lambda i: checked("VIXCALL", blocks[i], VIX_STRIKES, EXPIRIES), repeats
+    )
+    yield Row("VIX option surface, term block with smile maps", seconds, ratio, "Q", 1, 0.3)
     for periods, mapped in SIZES:
         blocks = [term_block(repeat, periods, mapped) for repeat in range(repeats + 1)]
 

@@ -87,9 +87,13 @@ def _refit(job: Job, space: TermSpace, markets: Markets) -> Found | None:
         return None
     job.progress("refitting from the start that was given")
     start = periods.carried_over(job.start, markets)
-    found = _refined(job, space, markets, space.encode(start), anchored=job.start.marks_last_days)
+    # Only a model with periods of its own is worth staying near.
+    anchored = len(start.until) > 1
+    found = _refined(job, space, markets, space.encode(start), anchored)
     if not np.isfinite(found.cost):
         return None
+    if anchored and found.cost <= markets.ordinary_cost:
+        return found
     coarse_space, elsewhere = _basins(job, markets, _SCOUT_STEPS)
     point = coarse_space.encode(space.model(found.point).dynamics("a start"))
     here = solving.solve(coarse_space, markets.coarse(), point[None], steps=2, tolerance=1e-3)

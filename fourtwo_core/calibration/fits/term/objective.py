@@ -80,6 +80,14 @@ class Markets:
         return self.vix.level
 
     @property
+    def ordinary_cost(self) -> float:
+        """The cost of a fit that misses every quote by an ordinary error."""
+        if self.index is None:
+            assert self.vix is not None
+            return len(self.vix.row)
+        return _JOINT_COUNT * (1 + (self.vix is not None))
+
+    @property
     def expiries(self) -> Floats:
         """Of every VIX future and every option, in years."""
         of_index = np.zeros(0) if self.index is None else self.index.years[self.index.counts > 0]
