@@ -10,7 +10,7 @@ from pathlib import Path
 for pool in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[pool] = "1"
 
-from tests.benchmarks import bridge, calibration, pricing, recalculation, scaling, term_pricing  # noqa: E402
+from tests.benchmarks import book, bridge, calibration, pricing, recalculation, scaling, term_pricing  # noqa: E402
 
 
 def main(wanted):
@@ -21,6 +21,7 @@ def main(wanted):
         "term-prices": lambda: term_pricing.surfaces(quantlib),
         "calibrations": lambda: calibration.calibrations(quantlib, Path(market)),
         "whole-chains": lambda: calibration.whole_chains(quantlib, Path(market)),
+        "book": lambda: book.books(quantlib),
         "import": pricing.first_price,
         "libreoffice": lambda: recalculation.desk(quantlib),
         "dll": bridge.costs,

@@ -94,7 +94,7 @@ class IndexMarket(Market):
         return worth
 
     def _rolled(self, elapsed: float) -> Floats:
-        """The forwards some time on, with the index unchanged: each loses its carry evenly until its expiry."""
+        """The forwards some time on, with the index unchanged: each loses its carry evenly."""
         if (forwards := self.model.forwards) is None:
             return self.forward
         # The first day's own carry would not do: it holds any mismatch between the spot and the options.
