@@ -127,8 +127,9 @@ def _kind(found: _Found, values: _Found, name: str) -> type[Model]:
 def _columns(values: _Found, head: str | None, name: str) -> list[int]:
     """Which value columns count: those under `head`, or else the first. The rest may hold only notes."""
     columns = [at for at, cell in enumerate(values[head]) if cell is not None] if head else [0]
+    counted = set(columns)
     for label, cells in values.items():
-        if not all(at in columns or is_remark(cell) for at, cell in enumerate(cells)):
+        if not all(at in counted or is_remark(cell) for at, cell in enumerate(cells)):
             raise _stray_column(name, head or "expiry", label)
     return columns
 
@@ -194,10 +195,9 @@ def _model(
     years = [to_years(cell, date, head) for cell in ends]
     names = [expiry_name(cell, time, date) for cell, time in zip(ends, years, strict=True)]
     rows: dict[str, list[Any]] = {head: years}
+    places = [f" ({head} {name})" for name in names]
     for label, cells in values.items():
-        rows[label] = [
-            _value(cell, label, f" ({head} {name})") for cell, name in zip(cells, names, strict=True)
-        ]
+        rows[label] = [_value(cell, label, where) for cell, where in zip(cells, places, strict=True)]
     model = kind.from_rows(BlockColumns(rows, names, vix.future))
     return model, years, tuple(name for _, name in sorted(zip(years, names, strict=True)))
 

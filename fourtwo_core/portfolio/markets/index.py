@@ -1,6 +1,7 @@
 """Live futures and options on the index. A future is priced as the forward."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -50,29 +51,21 @@ class IndexMarket(Market):
         return len(np.unique(self.expiry[self.is_option]))
 
     def marks(self) -> Marked:
-        price, vols = (
-            self._prices(self.model, self.forward, Day(np.zeros(1))),
-            np.full(len(self.rows), np.nan),
-        )
+        price, vols = self.forward.copy(), np.full(len(self.rows), np.nan)
         if (option := self.is_option).any():
-            vols[option] = index.vols_or_nan(
-                self.model, self.forward[option], self.strike[option], self.expiry[option]
-            )
-        return Marked(self.forward * self.scale, price * self.scale, vols, self.size * price)
+            price[option], vols[option] = self._greeks.price, self._greeks.iv
+        return Marked(
+            self.forward * self.scale, price * self.scale, np.where(vols > 0, vols, np.nan), self.size * price
+        )
 
     def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
         delta, (gamma, vega, in_vix) = np.ones(len(self.rows)), np.zeros((3, len(self.rows)))
         today, tomorrow = self.forward.copy(), self._rolled(checks.DAY).copy()
         if (option := self.is_option).any():
-            forward, strike, expiry = self.forward[option], self.strike[option], self.expiry[option]
-            kinds = np.where(self.is_call[option], "call", "put")
-            # With the yield equal to the rate, the spot is the forward.
-            greeks = index.greeks(self.model, forward, strike, expiry, kinds, self.rate, self.rate)
+            greeks, (forward, strike, expiry, kinds) = self._greeks, self._options()
             today[option], delta[option], gamma[option] = greeks.price, greeks.delta, greeks.gamma
             in_vix[option] = greeks.vix_delta
-            vega[option] = black.greeks(
-                forward, strike, expiry, np.nan_to_num(greeks.iv), kinds, self.rate
-            ).vega
+            vega[option] = black.greeks(forward, strike, expiry, greeks.iv, kinds, self.rate).vega
             tomorrow[option] = index.price_tomorrow(
                 self.model, tomorrow[option], strike, expiry, kinds, self.rate
             )
@@ -83,6 +76,21 @@ class IndexMarket(Market):
             "index_delta": self.size * delta / E_MINI_MULTIPLIER,
             "index_gamma": self.size * gamma * GAMMA_MOVE * self.forward / E_MINI_MULTIPLIER,
         }
+
+    def _options(self) -> tuple[Floats, Floats, Floats, np.ndarray]:
+        """Their forwards, strikes, expiries and kinds."""
+        option = self.is_option
+        return (
+            self.forward[option],
+            self.strike[option],
+            self.expiry[option],
+            np.where(self.is_call[option], "call", "put"),
+        )
+
+    @cached_property
+    def _greeks(self) -> index.IndexGreeks:
+        # With the yield equal to the rate, the spot is the forward.
+        return index.greeks(self.model, *self._options(), self.rate, self.rate)
 
     def worth(self, outlook: Outlook, day: Day) -> Floats:
         worth, forward = np.full(len(day.moves), np.nan), self._rolled(day.elapsed)

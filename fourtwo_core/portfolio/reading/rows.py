@@ -34,6 +34,9 @@ _DASHES = frozenset(("-", "--", "–", "—"))
 
 _Row = Mapping[str, Cell]
 
+# A book has many rows to an expiry.
+_expiry_name = lru_cache(maxsize=4096, typed=True)(expiry_name)
+
 
 def read_positions(
     source: str | os.PathLike[str] | Iterable[Iterable[Any]], date: object = None
@@ -110,7 +113,7 @@ def _position(row: _Row, date: dt.date | None) -> Position:
         quantity=_quantity(row),
         strike=_strike(row, ticker),
         underlying=contract.underlying,
-        expiry_name=expiry_name(ticker.expiry or expiry, years, date),
+        expiry_name=_expiry_name(ticker.expiry or expiry, years, date),
         **terms,
     )
 

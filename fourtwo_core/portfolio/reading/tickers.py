@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from fourtwo_core.errors import InputError
@@ -26,6 +27,7 @@ class Ticker(NamedTuple):
     strike: float | None = None
 
 
+@lru_cache(maxsize=4096)
 def read_ticker(text: str, date: dt.date | None = None) -> Ticker:
     """The parts of a ticker in any form that quotes may have. `date` settles the decade of a code like U3.
 
@@ -45,6 +47,7 @@ def read_ticker(text: str, date: dt.date | None = None) -> Ticker:
     )
 
 
+@lru_cache(maxsize=4096)
 def read_future(text: str, date: dt.date | None) -> Ticker | None:
     """The future that a code names, or None if `text` is no code.
 
