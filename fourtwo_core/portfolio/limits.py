@@ -9,7 +9,7 @@ MAX_SCENARIOS = 1_000
 #: Positions times scenarios.
 MAX_PRICES = 3_000_000
 #: Expiries times the states of the model in which they are priced.
-MAX_LAWS = 25_000
+MAX_LAWS = 15_000
 
 
 def check_count(positions: int) -> None:

@@ -22,6 +22,8 @@ _QUANTILES = (0.1, 0.5, 0.9)
 _FEWEST_PATHS = 1_000
 #: With fewer jumps than this to expect in all the paths, their share of a price is not sampled.
 _FEWEST_JUMPS = 10
+#: Jumps to expect in one path. A fit leaves less than this where it means none, and no price shows them.
+_NO_JUMPS = 1e-9
 
 
 class Check(NamedTuple):
@@ -70,7 +72,7 @@ def validate(
 def _note_on_rare_jumps(model: Model, expiry: float, paths: int) -> str:
     """Empty, unless the model has jumps and the paths hold too few of them."""
     jumps = paths * float(model.dynamics("a simulation").expected_jumps(expiry))
-    if not 0 < jumps < _FEWEST_JUMPS:
+    if not paths * _NO_JUMPS < jumps < _FEWEST_JUMPS:
         return ""
     return f"only {jumps:.2g} jumps are expected in all the paths, so the standard error is too small"
 

@@ -27,6 +27,8 @@ _PURPOSE = "a variance swap"
 _VOL_STEP, _STATE_STEP = 0.005, 0.01
 #: A cap takes about as long to price as this many expiries of options.
 _LAWS_OF_A_CAP = 3
+#: And this many swaps without a cap take as long as one.
+_SWAPS_TO_A_LAW = 50
 
 
 class VarianceMarket(Market):
@@ -43,7 +45,7 @@ class VarianceMarket(Market):
 
     @property
     def law_count(self) -> int:
-        return _LAWS_OF_A_CAP * int(np.isfinite(self.ceiling).sum())
+        return _LAWS_OF_A_CAP * int(np.isfinite(self.ceiling).sum()) + len(self.rows) // _SWAPS_TO_A_LAW
 
     def marks(self) -> Marked:
         expected = self._expected(self.model)

@@ -165,9 +165,10 @@ def test_per_expiry_parameters_have_no_spot_to_move():
         ({"moves": np.ones(1001)}, "limit is 1,000"),
         ({"moves": np.ones(1000), "positions": [call()] * 3001}, "3,001,000 prices"),
         (
-            {"moves": np.ones(1000), "positions": [future(at * DAY) for at in range(26)]},
-            "afresh 26,000 times",
+            {"moves": np.ones(1000), "positions": [future(at * DAY) for at in range(16)]},
+            "afresh 16,000 times",
         ),
+        ({"moves": np.ones(1000), "positions": [swap()] * 800}, "afresh 16,000 times"),
         ({"positions": [future(at * DAY / 2) for at in range(2001)]}, "2,001 different expiries"),
     ],
 )

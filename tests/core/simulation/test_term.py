@@ -69,6 +69,7 @@ def test_a_sample_with_hardly_a_jump_says_that_its_errors_are_too_small():
     notes = {check.product: check.note for check in validate(BOTH_TERMS, 0.004, paths=1_000)}
     assert notes["volatility swap"].startswith("only 2 jumps are expected")
     assert notes["VIX call"] == ""
+    assert not any(check.note for check in validate(BOTH_TERMS.replace(lambda_=1e-17), 0.004, paths=1_000))
 
 
 def test_whole_paths_under_a_map_have_a_limit_on_their_dates():
