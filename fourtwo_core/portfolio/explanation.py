@@ -10,7 +10,7 @@ from fourtwo_core import checks
 from fourtwo_core.blocks.block import Block
 from fourtwo_core.blocks.values import years_between
 from fourtwo_core.checks import Floats
-from fourtwo_core.errors import FourTwoError, InputError
+from fourtwo_core.errors import FourTwoError, InputError, NotAvailableError
 from fourtwo_core.models.interface import Model
 from fourtwo_core.portfolio.book import Book, as_block
 from fourtwo_core.portfolio.markets.base import Marked, Market
@@ -70,6 +70,8 @@ def explain(
     earlier = as_block(before)
     elapsed = _elapsed(earlier, book.block, days)
     index_return = _index_return(earlier.model, book.block.model)
+    if earlier.model.forwards is None:
+        _refuse_index_positions(book, elapsed)
     try:
         held = Book(earlier, [each and _earlier(each, elapsed, index_return) for each in book.positions])
         old = held.marks()
@@ -94,6 +96,15 @@ def explain(
         Explained._make([*map(number_or_none, numbers), position.market, status]) if position else None
         for position, numbers, status in zip(book.positions, table, book.statuses(new), strict=True)
     ]
+
+
+def _refuse_index_positions(book: Book, elapsed: float) -> None:
+    """A live future is today's, so only the earlier block can say where the index was."""
+    for row, position in enumerate(book.positions, 1):
+        if position and position.market == "index" and position.expiry + elapsed > -_SAME_MOMENT:
+            raise NotAvailableError(
+                f"the earlier block has no index forwards: fit it to index quotes (position {row})"
+            )
 
 
 def _elapsed(before: Block, now: Block, days: float | None) -> float:

@@ -23,7 +23,8 @@ _SPELLINGS = {
     "elapsed": "",
     "realized": "realised realized_vol realised_vol",
     "cap": "",
-    "side": "buy/sell buy_sell b/s long/short long_short direction",
+    "side": "buy/sell buy_sell b/s long/short long_short l/s buy_or_sell long_or_short",
+    "action": "direction position_type pos_type",
 }
 COLUMNS = tuple(_SPELLINGS)
 _MEANINGS = {
@@ -95,7 +96,7 @@ def _places(header: list[Cell]) -> dict[str, int]:
             places[column] = labels.index(label)
     if "expiry" in places and "ticker" in places and labels[places["ticker"]] in _VAGUE_TICKERS:
         del places["ticker"]
-    absent = [column for column in COLUMNS if column not in places and column != "side"]
+    absent = [column for column in COLUMNS if column not in places and column not in ("side", "action")]
     for cell, label in zip(header, labels, strict=True):
         if label not in _MEANINGS and (meant := _misspelt(label, absent)):
             raise InputError(

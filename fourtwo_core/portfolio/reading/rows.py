@@ -3,6 +3,7 @@
 import datetime as dt
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
@@ -17,6 +18,7 @@ from fourtwo_core.portfolio import contracts
 from fourtwo_core.portfolio.limits import check_count
 from fourtwo_core.portfolio.positions import Position
 from fourtwo_core.portfolio.reading.columns import find_header
+from fourtwo_core.portfolio.reading.notation import Notation
 from fourtwo_core.portfolio.reading.tickers import Ticker, read_future, read_ticker
 
 __all__ = ["read_positions"]
@@ -27,10 +29,12 @@ _KINDS = {
     **dict.fromkeys(("put", "puts", "p"), "put"),
     **dict.fromkeys(("variance", "variance swap", "variance_swap", "varswap", "var swap", "var"), "variance"),
 }
-_BOUGHT = frozenset(("buy", "b", "bought", "bot", "long", "l"))
-_SOLD = frozenset(("sell", "s", "sold", "sld", "short"))
+_BOUGHT = frozenset(("buy", "b", "bought", "bot", "long", "l", "bto", "btc"))
+_SOLD = frozenset(("sell", "s", "sold", "sld", "short", "ss", "sto", "stc", "write", "written"))
 #: What brokers write where a column does not apply.
-_DASHES = frozenset(("-", "--", "–", "—"))
+_NOTHING = frozenset(("-", "--", "–", "—", "n/a", "N/A", "NaN", "nan"))
+#: The label of a line of sums, such as Total or Account Total.
+_TOTAL = re.compile(r"(\w+ )?(sub)?totals?:?", re.IGNORECASE)
 
 _Row = Mapping[str, Cell]
 
@@ -62,15 +66,32 @@ def positions_in_cells(rows: Rows, date: dt.date | None) -> list[Position | None
     """`read_positions` for rows of cells."""
     top, places = find_header(rows)
     check_count(len(rows) - top - 1)
+    table = [_filled(row, places) for row in rows[top + 1 :]]
+    notation = Notation(table)
+    # A column such as action is the user's own, unless it says somewhere that a row was bought or sold.
+    if "action" in places and "side" not in places and any(_sign(row.get("action")) for row in table):
+        table = [row | {"side": row["action"]} if "action" in row else row for row in table]
     found: list[Position | None] = []
-    for at, row in enumerate(rows[top + 1 :], 1):
-        cells = {column: row[place] for column, place in places.items() if place < len(row)}
-        filled = {column: cell for column, cell in cells.items() if cell is not None and cell not in _DASHES}
+    for at, row in enumerate(table, 1):
         try:
-            found.append(_position(filled, date) if filled else None)
+            found.append(_position(notation.settled(row), date) if row.keys() - {"action"} else None)
         except FourTwoError as error:
             raise type(error)(f"{error} (position {at})") from None
     return found
+
+
+def _filled(row: list[Cell], places: Mapping[str, int]) -> dict[str, Cell]:
+    """The row's cells in our columns. A line of sums has none."""
+    cells = {column: row[place] for column, place in places.items() if place < len(row)}
+    filled: dict[str, Cell] = {
+        column: cell for column, cell in cells.items() if cell is not None and cell not in _NOTHING
+    }
+    terms = [filled[column] for column in ("ticker", "expiry", "type") if column in filled]
+    return {} if all(map(_says_total, terms)) and any(map(_says_total, row)) else filled
+
+
+def _says_total(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_TOTAL.fullmatch(cell.strip()[:40]))
 
 
 def _as_cell(value: Any) -> Cell:
@@ -198,12 +219,21 @@ def _strike(row: _Row, ticker: Ticker) -> float | None:
 
 def _quantity(row: _Row) -> float:
     """Signed. Some exports give every quantity as positive, with the sign in a column of its own."""
-    quantity, side = number(row["quantity"], "quantity"), str(row.get("side", "")).strip().lower()
-    pass_error(row.get("side"), "side")
-    if side in _BOUGHT and quantity < 0:
-        raise InputError(f"side says {side}, but quantity is {quantity:.10g}")
-    is_sold = side in _SOLD or side.startswith(("sell", "sold", "short"))
-    return -abs(quantity) if is_sold else quantity
+    quantity, side = number(row["quantity"], "quantity"), row.get("side")
+    if side is None:
+        return quantity
+    pass_error(side, "side")
+    if not (sign := _sign(side)):
+        raise InputError(f"side must be buy, sell, long or short; got {shown(side)}")
+    if sign > 0 > quantity:
+        raise InputError(f"side says {str(side).strip().lower()}, but quantity is {quantity:.10g}")
+    return sign * abs(quantity)
+
+
+def _sign(side: Cell) -> int:
+    """By its first word, as in Sell to Open: 1 if bought, −1 if sold, and 0 if it says neither."""
+    first = re.split(r"[\s_]", str(side).strip().lower(), maxsplit=1)[0]
+    return (first in _BOUGHT) - (first in _SOLD)
 
 
 def _elapsed(row: _Row, date: dt.date | None) -> float | None:

@@ -82,3 +82,8 @@ def test_a_variance_swaps_gamma_is_the_indexs_squared_return():
 def test_blocks_that_cannot_be_compared_are_refused(before, now, words):
     with pytest.raises(FourTwoError, match=words):
         explain(before, now, [call()])
+
+
+def test_a_live_index_future_does_not_stand_for_yesterdays():
+    with pytest.raises(FourTwoError, match=r"earlier block has no index forwards.*\(position 2\)"):
+        explain(MODEL, MODEL, [call(), future(underlying="index", future=4000.0)])

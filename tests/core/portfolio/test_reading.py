@@ -107,6 +107,49 @@ def test_a_brokers_export_is_read_from_its_file(tmp_path):
     assert (terms(sold), sold.size, blank, mini.size) == (("vix", "put", TO_VIX, 15), -3000, None, 400)
 
 
+@pytest.mark.parametrize("column", ["Side", "L/S", "Action", "Direction"])
+@pytest.mark.parametrize(
+    ("side", "quantity"), [("S", -5), ("SS", -5), ("STO", -5), ("Sell to Open", -5), ("BUY_TO_OPEN", 5)]
+)
+def test_a_side_gives_the_sign(column, side, quantity):
+    assert one(ticker="VXU23", quantity=5, **{column: side}).quantity == quantity
+
+
+def test_a_column_called_action_is_the_users_own_until_it_names_a_side():
+    assert one(ticker="VXU23", quantity=-5, action="roll").quantity == -5
+    with pytest.raises(FourTwoError, match=r"got 'roll' \(position 2\)"):
+        read_positions([["ticker", "qty", "action"], ["VXU23", 5, "sell"], ["VXV23", 5, "roll"]], DATE)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["11/08/2023", "call", "22.5", "1,500"], ["09/20/2023", "future", "n/a", "1"]],
+        [["08/11/2023", "call", "22,5", "1.500"], ["20/09/2023", "future", "--", "1"]],
+    ],
+)
+def test_the_other_cells_settle_the_order_of_a_date_and_the_decimal_mark(rows):
+    option, _ = read_positions([["expiry", "type", "strike", "quantity"], *rows], DATE)
+    assert (terms(option), option.quantity) == (("vix", "call", 86, 22.5), 1500)
+
+
+def test_dates_that_a_spreadsheet_has_half_converted_are_refused():
+    rows = [["expiry", "type", "quantity"], [dt.date(2023, 8, 11), "future", 1], ["09/20/2023", "future", 1]]
+    with pytest.raises(FourTwoError, match=r"day and month swapped: paste the dates as text$"):
+        read_positions(rows, DATE)
+
+
+def test_a_line_of_sums_is_no_position():
+    rows = [
+        ["book", "symbol", "qty"],
+        ["Total", "VXU23", 5],
+        ["Subtotal", None, 5],
+        [None, "Account Total", 5],
+    ]
+    held, *sums = read_positions(rows, DATE)
+    assert (held.quantity, sums) == (5, [None, None])
+
+
 def test_a_variance_swap_counts_its_days_from_its_start():
     swap = one(expiry="2023-12-15", type="variance", strike="20%", start="2023-06-16", realized=0.12, cap=2.5)
     assert (*terms(swap), swap.elapsed * 365) == ("variance", "variance", 123, 0.2, pytest.approx(59))
@@ -127,6 +170,9 @@ def test_a_variance_swap_counts_its_days_from_its_start():
         ({"ticker": "VIX230920C00020000", "type": "put"}, "is a call, but type says put"),
         ({"ticker": "VIX230920C00020000", "strike": 25}, "strike is 20, but strike says 25"),
         ({"ticker": "VXU23", "side": "buy", "quantity": -1}, "side says buy"),
+        ({"ticker": "VXU23", "side": "Verkauf"}, "side must be buy, sell, long or short"),
+        ({"ticker": "VXU23", "quantity": "1,500"}, "may be 1500 or 1.5"),
+        ({"expiry": "08/11/2023", "type": "future"}, "may be 11 August or 8 November: write it like"),
         ({"expiry": "1y", "type": "var", "strike": 0.2, "start": "2023-09-01"}, "forward start"),
     ],
 )

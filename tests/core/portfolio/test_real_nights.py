@@ -1,4 +1,4 @@
-"""Scenarios and explanations against what the market did, on the nine nights of 14 to 25 August 2023."""
+"""Scenarios and explanations on real chains, mostly the nine nights of 14 to 25 August 2023."""
 
 from itertools import pairwise
 
@@ -77,3 +77,13 @@ def test_the_greeks_explain_all_but_a_twentieth_of_the_gains(nights):
     print(f"RMS gain {rms(gains):.3f}, rest {rms(rests):.4f}, largest rest {np.abs(rests).max():.3f}")
     assert rms(gains - real) < 0.1 * rms(real)
     assert rms(rests) < 0.05 * rms(gains)
+
+
+def test_in_a_calm_market_a_term_block_answers_every_fall_from_the_markets_spot(market):
+    # The VIX closed at 14.20 on 1 June 2016, and a surface block cannot take it 2 points lower.
+    fit = core.calibrate(core.read_quotes(market / "vix_options/datashop_2016-06-01.csv"), fit="term")
+    block, moves = core.read_block(core.write_block(fit)), np.array([-14.1, -8.0, -4.0, -2.0])
+    future, put = one_point("future", 49 / 365), one_point("put", 49 / 365, 15.0)
+    assert (np.diff(core.scenarios(block, [put], moves, 0).ravel()) < 0).all()
+    settled = core.risk(block, future).future + core.scenarios(block, [future], moves, 49).ravel()
+    assert settled == pytest.approx(14.2 + moves)

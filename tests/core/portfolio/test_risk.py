@@ -142,6 +142,11 @@ def test_with_sticky_strike_every_option_that_is_held_decays():
     assert all(row.theta < 0 for row in book_risk(FAST_START, [*book, call(20.0, 0.1), put(18.0, 0.5)]))
 
 
+def test_a_vol_that_does_not_exist_is_none():
+    book = [put(5.0), put(1.0, DAY, underlying="index"), call(expiry=0.0), future()]
+    assert [row.iv for row in book_risk(MODEL.marked(forwards=FORWARDS), book)] == [None] * 4
+
+
 def test_an_index_option_is_priced_on_the_fitted_forward_and_counts_e_minis():
     row = risk(TERM, put(3800.0, underlying="index"), RATE)
     dividend = RATE - math.log(4030 / 4000) / 0.25
