@@ -33,6 +33,8 @@ _COARSE_STEPS, _FINE_STEPS, _SCOUT_STEPS = 30, 150, 6
 _TOLERANCE, _JOINT_TOLERANCE = 1e-5, 3e-4
 #: Fewer options say nothing of a smile's shape, so their expiry takes its neighbours' map.
 _LEAST_OPTIONS = 3
+#: Of an ordinary squared error. A joint fit within it in both markets keeps the basin with the best betas.
+_SOUND_MISFIT = 0.8
 #: Years. A beta at either that is further than this from the typical one is remarked on.
 _NOTED_BETAS, _ODD_BETA = np.array([30.0, 180.0]) / 365, 0.2
 
@@ -71,10 +73,9 @@ def _from_cold(job: Job, space: TermSpace, markets: Markets) -> Found:
     steered = refined(best)
     if markets.vix is None or markets.index is None:
         return steered
-    # With both markets, sound betas are worth no more than an ordinary error in either.
     closest = int(solving.misfits(coarse_space, markets.coarse(), rough.point).sum(axis=1).argmin())
     misfit = solving.misfits(space, markets, steered.point[None])
-    if misfit.max() <= 1 or closest == best:
+    if misfit.max() <= _SOUND_MISFIT or closest == best:
         return steered
     rival = refined(closest)
     rival_misfit = solving.misfits(space, markets, rival.point[None])

@@ -27,10 +27,13 @@ _COARSE_LEVEL_WEIGHT, _FINE_LEVEL_WEIGHT = 30.0, 100.0
 #: Of an error of 1 in a beta, for each root of the number of options. It chooses the basin of every fit.
 #: Beside index options the fine stage keeps only a share of it, since no map takes up what it costs the
 #: index.
-_BETA_WEIGHT, _JOINT_STEERING = 2.0, 0.25
+_BETA_WEIGHT, _JOINT_STEERING = 2.0, 0.5
 #: V alone should be able to lower the spot by this share of it, or the next day's fall finds it at the bottom
 #: of the U, where its vol vanishes. A want of room weighs this many times a beta's error.
 _ROOM, _ROOM_WEIGHT = 0.15, 4.0
+#: Beside index options a fit may start V far from its mean on a fast clock, and holding V for a day, as theta
+#: does, would then move the futures by points. A day's drift beyond this share of the VIX has this weight.
+_DRIFT, _DRIFT_WEIGHT = 0.005, 100.0
 #: A chain counts as at least this many options in the weight of the betas.
 _FEWEST_OPTIONS = 25
 
@@ -143,10 +146,14 @@ class Markets:
         return errors if self.spot is None else [*errors, values.spot.errors(self.spot, weight)]
 
     def _dynamics(self, values: VixValues) -> list[Values]:
-        """The errors of the betas, and any want of room below the spot."""
+        """The errors of the betas, any want of room below the spot, and any excess of drift."""
         weight = self.steering * (_JOINT_STEERING if self.index and not self.is_coarse else 1.0)
         cramped = values.room.errors(_ROOM, np.where(values.room.value < _ROOM, weight * _ROOM_WEIGHT, 0.0))
-        return [values.betas.errors(betas.typical(STEERED, self.beta), weight), cramped]
+        errors = [values.betas.errors(betas.typical(STEERED, self.beta), weight), cramped]
+        if self.index is None:
+            return errors
+        allowed = np.clip(values.drift.value, -_DRIFT * self.level, _DRIFT * self.level)
+        return [*errors, values.drift.errors(allowed, _DRIFT_WEIGHT * (allowed != values.drift.value))]
 
 
 def _in_vols(targets: Targets, ordinary_error: float) -> Targets:

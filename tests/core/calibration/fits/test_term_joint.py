@@ -45,6 +45,9 @@ def test_the_monthly_expiries_of_15_february_2023_are_within_the_bars(market):
     curve = vix_quotes.forwards
     assert vix.future(fit.model, curve["years"]) == pytest.approx(curve["forward"].to_numpy(), abs=0.01)
     assert fit.model.is_martingale
+    # A day's theta rolls a future down the curve by cents, and never by points.
+    tomorrow = vix.future(fit.model.later(1 / 365), curve["years"] - 1 / 365)
+    assert np.abs(tomorrow - curve["forward"]).max() < 0.15
     assert any(f"{vix.beta(fit.model, 180 / 365):.2f} at 180" in note for note in fit.notes)
 
 
