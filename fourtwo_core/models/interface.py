@@ -89,19 +89,6 @@ class Model(ABC):
             return self
         return self.marked(forwards=self.forwards.later(years))
 
-    @property
-    def ages_by_its_dynamics(self) -> bool:
-        """Whether theta is a price under `aged`. If not, it is Black's decay, from each strike's vol today.
-
-        One smile says nothing of how it ages: its κ and v0 are arbitrary. And marks that are sticky by strike
-        have Black's gamma, which only Black's decay pays for.
-        """
-        return self.has_dynamics and self.sticky == "moneyness"
-
-    def aged(self, years: float) -> Self:
-        """The model once some time has passed with no news, as in theta. For a constant one it is `later`."""
-        return self.later(years)
-
     def with_state(self, v0: float) -> Self:
         """The same model with V at `v0`."""
         self.dynamics("moving the state")

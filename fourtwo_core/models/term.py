@@ -17,7 +17,7 @@ from fourtwo_core.checks import Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models import betas, smile_map, vix_spot
 from fourtwo_core.models.constant import PARAMETERS, FourTwo
-from fourtwo_core.models.dynamics import HORIZON, Dynamics
+from fourtwo_core.models.dynamics import Dynamics
 from fourtwo_core.models.forwards import IndexForwards
 from fourtwo_core.models.interface import BlockColumns, Model, ModelRows, VixAt, checked_sticky
 
@@ -130,20 +130,6 @@ class TermModel(Model):
             forwards=self.forwards and self.forwards.later(years),
             **{name: [getattr(self, name)[at] for at in kept] for name in ("speed", "extra", "lambda_")},
         )
-
-    def aged(self, years: float) -> Self:
-        """V moves so that the VIX's 30 days keep the variance that is priced for them today.
-
-        A fit may start V far from its mean, on a fast clock. To hold it there for one day would then move
-        every future by points.
-        """
-        start, end = self.dynamics("pricing another day").vix_variance([years, years + HORIZON])
-        later, vix = self.later(years), 100 * np.sqrt(max(end - start, 0.0) / HORIZON)
-        try:
-            return later.at_spot(float(vix))
-        except DomainError:
-            # V does not reach the VIX of these parameters, so where it stands is of no account.
-            return later
 
     def at_spot(self, vix: float) -> Self:
         """V follows the VIX down to its lowest. Below that the periods are calmed too, the first most."""

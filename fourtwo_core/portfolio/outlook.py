@@ -13,7 +13,6 @@ from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models import betas as default_betas
 from fourtwo_core.models import vix_spot
 from fourtwo_core.models.interface import Model
-from fourtwo_core.pricing import vix
 
 #: Pairs of years to expiry and the beta there.
 Betas: TypeAlias = Mapping[float, float] | Iterable[tuple[float, float]]
@@ -95,7 +94,7 @@ class Outlook:
         self.spot = self._own_spot
         if "beta" in (self.moved, model.default_move):
             self.spot = block.market_vix or self._own_spot
-        self._aged: dict[float, Model] = {0.0: model}
+        self._later: dict[float, Model] = {0.0: model}
         self._states: dict[tuple[float, float], Model | None] = {}
 
     def is_possible(self, moves: Floats) -> Bools:
@@ -108,17 +107,21 @@ class Outlook:
         """What multiplies the index. Each point of the VIX moves it by the same share."""
         return np.asarray((1 + self._index_move) ** moves)
 
-    def aged(self, elapsed: float) -> Model:
-        """The model `elapsed` years on with no news. One without dynamics stays as it is."""
-        if elapsed not in self._aged:
-            self._aged[elapsed] = self.model.aged(elapsed) if self.model.has_dynamics else self.model
-        return self._aged[elapsed]
+    def later(self, elapsed: float) -> Model:
+        """The model `elapsed` years on, with V unchanged. One without dynamics stays as it is."""
+        if elapsed not in self._later:
+            self._later[elapsed] = self.model.later(elapsed) if self.model.has_dynamics else self.model
+        return self._later[elapsed]
 
-    def surprises(self, day: Day) -> Floats:
-        """The points by which each move leaves the VIX above today's future for that day."""
-        if self._own_spot is None or not day.elapsed:
-            return day.moves
-        return self._own_spot + day.moves - vix.future(self.model, min(day.elapsed, checks.MAX_VIX_YEARS))
+    def drift(self, elapsed: float) -> float:
+        """The points by which `later` has left today's VIX, and that a scenario must take back.
+
+        With V unchanged, a term model's spot drifts along its periods. The first day passes so, as it does in
+        theta. Further on, the drift would carry the VIX away from the scenario's level.
+        """
+        if self._own_spot is None or elapsed <= checks.DAY:
+            return 0.0
+        return vix_spot.spot(self.later(elapsed)) - self._own_spot
 
     def state(self, move: float, elapsed: float) -> Model | None:
         """The model `elapsed` years on with the VIX moved, or None if it cannot reach that VIX."""
@@ -127,11 +130,11 @@ class Outlook:
         return self._states[move, elapsed]
 
     def _state(self, move: float, elapsed: float) -> Model | None:
-        aged = self.aged(elapsed)
-        if move == 0 and vix_spot.spot(aged) == self._own_spot:
-            return aged
+        later, change = self.later(elapsed), move - self.drift(elapsed)
+        if change == 0:
+            return later
         least = _LEAST_SHARE_OF_LEVEL * ((self.spot or 0.0) + move)
         try:
-            return aged.at_spot(max(vix_spot.spot(self.model) + move, least))
+            return later.at_spot(max(vix_spot.spot(later) + change, least))
         except DomainError:
             return None

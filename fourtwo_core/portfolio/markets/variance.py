@@ -98,9 +98,9 @@ class VarianceMarket(Market):
         return variance.capped_mean(state.dynamics(_PURPOSE), left, locked_in, weight, self.ceiling)
 
     def _expected_tomorrow(self, outlook: Outlook) -> Floats:
-        if self.model.ages_by_its_dynamics:
-            return self._expected(outlook.aged(checks.DAY), checks.DAY)
-        # The other days keep their variance.
+        if self.model.sticky == "moneyness":
+            return self._expected(outlook.later(checks.DAY), checks.DAY)
+        # As in an index option's theta, the other days keep their variance.
         left = self.left(checks.DAY)
         to_come = self.expiry * self.fair_vol**2 - checks.DAY * variance.swap(self.model, checks.DAY)
         fair_vol = np.sqrt(np.divide(np.maximum(to_come, 0.0), left, out=np.zeros_like(left), where=left > 0))

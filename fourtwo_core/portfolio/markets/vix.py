@@ -1,7 +1,6 @@
 """Live VIX futures and options."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
@@ -36,9 +35,7 @@ class VixMarket(Market):
         self.future = np.where(self.is_live, live, self.own_future)
 
     def state_count(self, outlook: Outlook, moves: int, days: int) -> int:
-        if outlook.moved == "spot":
-            return moves * days
-        return days if self.model.ages_by_its_dynamics else 1
+        return moves * days if outlook.moved == "spot" else days
 
     def marks(self) -> Marked:
         option, vols = self.is_option, np.full(len(self.rows), np.nan)
@@ -52,8 +49,8 @@ class VixMarket(Market):
         unit = {name: np.zeros(len(self.rows)) for name in _GREEKS}
         unit["delta"][:] = unit["model_delta"][:] = 1.0
         # As in an option's theta, the future rolls down the curve only where the model sets it.
-        if self.model.ages_by_its_dynamics and (rolls := ~self.is_live & ~self.is_option).any():
-            tomorrow = marking.futures(outlook.aged(checks.DAY), self.left(checks.DAY)[rolls])
+        if self.model.has_dynamics and (rolls := ~self.is_live & ~self.is_option).any():
+            tomorrow = marking.futures(self.model.later(checks.DAY), self.left(checks.DAY)[rolls])
             unit["theta"][rolls] = tomorrow - self.future[rolls]
         for is_live in (False, True):
             if (at := self.is_option & (self.is_live == is_live)).any():
@@ -71,8 +68,7 @@ class VixMarket(Market):
 
     def worth(self, outlook: Outlook, day: Day) -> Floats:
         if outlook.moved != "spot":
-            ages = self.model.ages_by_its_dynamics
-            return self._worth_in(outlook.aged(day.elapsed) if ages else self.model, outlook, day)
+            return self._worth_in(outlook.later(day.elapsed), outlook, day)
         each_move = (
             self._worth_in(outlook.state(move, day.elapsed), outlook, day._replace(moves=np.array([move])))
             for move in day.moves.tolist()
@@ -87,7 +83,7 @@ class VixMarket(Market):
         future = self._futures(state, outlook, day)
         if (possible := (future > 0).all(axis=1)).any():
             future = future[possible]
-            time_value = self._time_values(state, outlook, future[:, self.is_option], day)
+            time_value = self._time_values(state, future[:, self.is_option], day)
             worth[possible] = self._prices(future, time_value, day.elapsed) @ self.size
         return worth
 
@@ -96,44 +92,34 @@ class VixMarket(Market):
         moves, left = day.moves[:, None], self.left(day.elapsed)
         if outlook.moved == "futures":
             return self.future + moves
-        future = self._with_basis(
-            marking.futures(state, left) if outlook.moved == "spot" else self.own_future, left
-        )
+        future = self._rolled(state, left)[None]
         level = future if outlook.spot is None else outlook.spot + moves
         if outlook.moved == "beta":
-            change = outlook.betas.at(left) * outlook.surprises(day)[:, None]
-            future = np.maximum(future + change, _LEAST_SHARE * np.minimum(level, future))
+            least = _LEAST_SHARE * np.minimum(level, future)
+            change = outlook.betas.at(left) * (moves - outlook.drift(day.elapsed))
+            future = np.maximum(future + change, least)
         has_settled = (left == 0) & (self.expiry > 0) & state.has_dynamics
-        return np.atleast_2d(np.where(has_settled, level, future))
+        return np.where(has_settled, level, future)
 
-    def _with_basis(self, modelled: Floats, left: Floats) -> Floats:
-        """A live price starts at its ratio to the model's future, and loses it by expiry."""
-        if not self.model.has_dynamics:
+    def _rolled(self, state: Model, left: Floats) -> Floats:
+        """The state's futures. A live price starts at its ratio to the model's, and loses it by expiry."""
+        if not state.has_dynamics:
             return self.future
         share = np.divide(left, self.expiry, out=np.ones_like(left), where=self.expiry > 0)
-        return modelled * (self.future / self.own_future) ** share
+        return marking.futures(state, left) * (self.future / self.own_future) ** share
 
-    def _time_values(self, state: Model, outlook: Outlook, future: Floats, day: Day) -> Floats:
+    def _time_values(self, state: Model, future: Floats, day: Day) -> Floats:
         """Of the options, as (move, option), at those futures."""
         strike, left = self.strike[self.is_option], self.left(day.elapsed)[self.is_option]
-        has_aged = outlook.moved == "spot" or state.ages_by_its_dynamics
-        years = left if has_aged else self.expiry[self.is_option]
-        if state.sticky == "moneyness":
-            found = marking.marks(state, *np.broadcast_arrays(strike, years, future))
-            if not day.vol and (has_aged or not day.elapsed):
-                return found.time_value
-            vols = marking.vol_of_marks(found, strike, years)
-        elif has_aged:
-            vols = marking.vol_of_marks(marking.marks(state, strike, years), strike, years)
+        # Without dynamics, time passes at today's vols.
+        years = left if state.has_dynamics else self.expiry[self.is_option]
+        if state.sticky == "strike":
+            found = marking.marks(state, strike, years)
         else:
-            vols = self._own_vols
-        return at_shifted_vols(vols, day.vol, future, strike, left)
-
-    @cached_property
-    def _own_vols(self) -> Floats:
-        """Of the options today, on the model's own futures."""
-        strike, expiry = self.strike[self.is_option], self.expiry[self.is_option]
-        return marking.vol_of_marks(marking.marks(self.model, strike, expiry), strike, expiry)
+            found = marking.marks(state, *np.broadcast_arrays(strike, years, future))
+            if not day.vol and (state.has_dynamics or not day.elapsed):
+                return found.time_value
+        return at_shifted_vols(marking.vol_of_marks(found, strike, years), day.vol, future, strike, left)
 
     def _prices(self, future: Floats, time_value: Floats, elapsed: float) -> Floats:
         """As (move, position), from the futures of all positions and the time values of the options."""

@@ -215,10 +215,14 @@ def price_tomorrow(
 
 
 def _tomorrows_prices(model: Model, contract: Contract, today: TimeValues) -> Floats:
-    """With the spot unchanged. Periods keep their dates, so the day that passes takes its own variance."""
+    """With the spot unchanged. Periods keep their dates, so the day that passes takes its own variance.
+
+    A fit to the index may start V far from its mean, and holding it there would add variance to every later
+    day. So a model that is sticky by strike, as a term fit is, loses that day's share of each option's own.
+    """
     tomorrow = contract._replace(expiry=np.maximum(contract.expiry - checks.DAY, 0.0))
-    if model.ages_by_its_dynamics:
-        return discounted(tomorrow, time_values(martingale(model.aged(checks.DAY)), tomorrow))
+    if model.sticky == "moneyness":
+        return discounted(tomorrow, time_values(martingale(model.later(checks.DAY)), tomorrow))
     known = np.where(today.values > today.errors, today.values, 0.0)
     total_vol = today.spread(np.nan_to_num(black.vol_of_time_value(known, 1.0, np.exp(today.k), 1.0)))
     dynamics = martingale(model)

@@ -70,9 +70,8 @@ class VixGreeks(NamedTuple):
     """`delta`, `gamma` and `vega` (a vol point) are Black-76 at `iv`, as screens show them.
 
     `model_delta` is the number of futures that offsets a move in v0. `theta` is the change in price over the
-    next calendar day with v0 unchanged (a term model keeps its forward variance instead), and with the future
-    unchanged too if it is given. For per-expiry parameters, and marks that are sticky by strike, it is
-    Black-76's, with the future and `iv` unchanged.
+    next calendar day with v0 unchanged, and with the future unchanged too if it is given. For per-expiry
+    parameters it is Black-76's, with the future and `iv` unchanged.
     `iv` is 0 where the time value is too small to give a vol.
     """
 

@@ -104,11 +104,12 @@ def marks(
     hedge: bool = False,
     elapsed: float = 0.0,
 ) -> Marks:
-    """For arrays of one shape, `elapsed` years from now with no news, and at `future` if given."""
+    """For arrays of one shape, `elapsed` years from now with V unchanged, and at `future` if given."""
     if elapsed:
         left = np.maximum(expiry - elapsed, 0.0)
-        if checked(model).ages_by_its_dynamics:
-            return marks(model.aged(elapsed), strike, left, future, hedge=hedge)
+        if checked(model).has_dynamics:
+            return marks(model.later(elapsed), strike, left, future, hedge=hedge)
+        # One smile says nothing of how it ages: its κ and v0 are arbitrary. So each strike keeps its vol.
         today = marks(model, strike, expiry, future)
         total_vol = vol_of_marks(today, strike, expiry) * np.sqrt(left)
         return today._replace(time_value=black.time_value(today.future, strike, total_vol))

@@ -109,21 +109,18 @@ def test_a_constant_models_theta_is_a_day_of_scenario_in_every_market():
         assert scenarios(model, [position], 0, 1, RATE).item() == pytest.approx(row.theta, abs=1e-6)
 
 
-def test_with_sticky_strike_a_vix_positions_theta_is_blacks():
+def test_a_term_models_vix_theta_is_tomorrows_price_and_a_day_of_scenario():
     option, held = book_risk(TERM, [call(), future()], RATE)
-    tomorrow = black.price(option.future, 25, 0.25 - DAY, option.iv, "call", RATE)
-    assert (option.theta, held.theta) == pytest.approx((1000 * (tomorrow - option.price), 0))
-    assert scenarios(TERM, [call(), future()], 0, 1, RATE, "futures").item() == pytest.approx(option.theta)
+    tomorrow = TERM.later(DAY)
+    assert held.theta == pytest.approx(1000 * (vix.future(tomorrow, 0.25 - DAY) - held.future))
+    assert option.theta == pytest.approx(1000 * (vix.call(tomorrow, 25, 0.25 - DAY, RATE) - option.price))
+    assert held.theta != 0
+    assert scenarios(TERM, [call(), future()], 0, 1, RATE).item() == pytest.approx(option.theta + held.theta)
 
 
-@pytest.mark.parametrize("sticky", ["strike", "moneyness"])
-def test_a_day_on_a_fast_clock_costs_a_swap_that_days_variance_and_hardly_moves_a_future(sticky):
-    model = FAST_START.marked(sticky=sticky)
-    # To hold V for the day would cost the future over half a point.
-    assert vix.future(model.later(DAY), 0.1 - DAY) < vix.future(model, 0.1) - 0.5
-    held, new_swap = book_risk(model, [future(0.1), swap(expiry=31 * DAY)])
-    assert abs(held.theta) < 100
-    assert new_swap.theta == pytest.approx(-1e5 * 100 / 0.4 * variance.swap(model, DAY) / 31)
+def test_a_day_on_a_fast_clock_costs_a_swap_that_days_variance():
+    new_swap = risk(FAST_START, swap(expiry=31 * DAY))
+    assert new_swap.theta == pytest.approx(-1e5 * 100 / 0.4 * variance.swap(FAST_START, DAY) / 31)
 
 
 def test_an_option_on_its_last_night_loses_its_time_value_and_no_more():
@@ -137,9 +134,9 @@ def test_an_index_future_loses_its_carry_evenly():
     )
 
 
-def test_with_sticky_strike_every_option_that_is_held_decays():
+def test_with_sticky_strike_every_index_option_that_is_held_decays():
     book = [put(4000.0, years, underlying="index", future=4000.0) for years in (0.02, 0.1, 0.5, 2.0)]
-    assert all(row.theta < 0 for row in book_risk(FAST_START, [*book, call(20.0, 0.1), put(18.0, 0.5)]))
+    assert all(row.theta < 0 for row in book_risk(FAST_START, book))
 
 
 def test_a_vol_that_does_not_exist_is_none():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fourtwo_core import Block, DomainError, FourTwoError, black, index, risk, scenarios, variance, vix
-from tests.core.portfolio.books import DAY, FAST_START, MODEL, RATE, SMILES, TERM, call, future, put, swap
+from tests.core.portfolio.books import DAY, MODEL, RATE, SMILES, TERM, call, future, put, swap
 
 SPOT = vix.spot(TERM)
 
@@ -45,14 +45,6 @@ def test_a_term_model_moves_each_future_by_its_beta():
     # 1/√(1 + days/20), for 30 and 180 days.
     for days, beta in ((30, 0.632456), (180, 0.316228)):
         assert scenarios(TERM, [future(days * DAY)], 10, 0).item() == pytest.approx(10_000 * beta, abs=0.01)
-
-
-@pytest.mark.parametrize("model", [TERM, FAST_START])
-@pytest.mark.parametrize("days", [1, 10])
-def test_a_future_stays_if_the_vix_meets_todays_future_for_that_day_and_rolls_if_the_vix_stays(model, days):
-    expected = vix.future(model, days * DAY) - vix.spot(model)
-    gains = scenarios(model, [future(60 * DAY)], [expected, 0], days).ravel()
-    assert gains == pytest.approx([0, -1000 * expected / math.sqrt(1 + (60 - days) / 20)], abs=1e-6)
 
 
 @pytest.mark.parametrize("model", [MODEL, TERM])

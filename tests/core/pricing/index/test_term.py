@@ -81,11 +81,7 @@ def test_extra_variance_mixes_quantlibs_prices_over_a_lognormal_forward():
 def test_periods_that_are_all_alike_give_the_constant_models_greeks():
     alike = TermModel(base=BOTH_TERMS, until=(0.001, 0.1, 0.4))
     option = (100, [80, 100, 115], [[0.05], [0.7]], "put", 0.03, 0.01)
-    # A term model's day passes with its forward variance unchanged, and a constant one's with V unchanged.
-    ours, constant = (
-        index.greeks(model, *option)._replace(theta=np.zeros((2, 3))) for model in (alike, BOTH_TERMS)
-    )
-    assert np.allclose(ours, constant, rtol=1e-8, atol=1e-10)
+    assert np.allclose(index.greeks(alike, *option), index.greeks(BOTH_TERMS, *option), rtol=1e-8, atol=1e-10)
 
 
 @pytest.mark.parametrize("sticky", ["moneyness", "strike"])
