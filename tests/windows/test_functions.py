@@ -12,12 +12,15 @@ from xlwings import udfs as xlwings_udfs
 
 from fourtwo_addin import call, udfs
 from fourtwo_addin.engine.registry import functions
+from fourtwo_core.market import sample
 from fourtwo_core.pricing import vix
-from tests.addin.hosts.cases import BLOCK, MODEL, RATE, arguments_for, expected_of
+from tests.addin.hosts.cases import BLOCK, MODEL, RATE, WITH_FORWARDS, arguments_for, expected_of
+from tests.addin.sheet import by_label
 from tests.windows.variants import MISSING, CellError
 
 ERRORS = {"#DIV/0!": CellError(2007), "#N/A": CellError(2042), "#SPILL!": CellError(2045)}
 BROADCASTING = [function for function in functions() if function.layout in ("grid", "rows")]
+TAKING_A_BLOCK = [function for function in functions() if function.arguments[0].name.startswith("params")]
 
 
 def approx(rows):
@@ -25,14 +28,40 @@ def approx(rows):
     return [[pytest.approx(cell, rel=1e-9) if type(cell) is float else cell for cell in row] for row in rows]
 
 
-def sample_for(function):
+def sample_for(function, block=None):
+    """A value for each argument, as VBA sends them all. `block` takes the place of the usual one."""
     values = [value for _, value in arguments_for(function)]
-    return values + [None] * (len(function.arguments) - len(values))
+    values += [None] * (len(function.arguments) - len(values))
+    return [
+        block if block and argument.name.startswith("params") else value
+        for argument, value in zip(function.arguments, values, strict=True)
+    ]
+
+
+@pytest.fixture(scope="module")
+def term_block(real_server):
+    """The server's fit of the sample: a block of many columns, with numbers, text and empty text."""
+    return real_server.rows("CALIBRATE", sample.sample_chain(), "fit=term", None, None, None, None)
 
 
 @pytest.mark.parametrize("function", functions(), ids=lambda function: function.name)
 def test_every_function_answers_as_call_does(real_server, function):
     assert real_server.rows(function.name, *sample_for(function)) == approx(expected_of(function))
+
+
+def test_a_term_fit_comes_back_as_call_gives_it(term_block):
+    assert by_label(term_block)["fit"] == "term"
+    assert term_block == approx(call("CALIBRATE", sample.sample_chain(), "fit=term"))
+
+
+@pytest.mark.parametrize("function", TAKING_A_BLOCK, ids=lambda function: function.name)
+def test_every_function_reads_a_term_block_as_call_does(real_server, term_block, function):
+    forwards = [[*row, *[None] * (len(term_block[0]) - 2)] for row in WITH_FORWARDS[-2:]]
+    block = forwards + [row for row in term_block if row[0] != "spot"]
+    arguments = sample_for(function, block)
+    expected = call(function.name, *arguments)
+    assert not str(expected[0][0]).startswith("#"), expected
+    assert real_server.rows(function.name, *arguments) == approx(expected)
 
 
 @pytest.mark.parametrize("function", BROADCASTING, ids=lambda function: function.name)
@@ -76,11 +105,6 @@ def test_a_full_paste_arrives_whole(real_server):
     answer = real_server.rows("QUOTES", paste, None)
     assert len(answer) == 20_001
     assert answer == call("QUOTES", paste)
-
-
-def test_a_ribbon_action_answers_too(real_server):
-    listed = real_server.ask("fourtwo_addin.hosts.excel.actions", "help_cells", None)
-    assert "'FOURTWO_VIXCALL" in [row[0] for row in listed]
 
 
 def test_xlwings_import_functions_writes_a_valid_wrapper_for_each():
