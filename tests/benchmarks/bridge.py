@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 
+from fourtwo_core.market.sample import sample_chain
 from tests.benchmarks.timing import EXPIRIES, FOUR_TWO, VIX_STRIKES, Row, block, checked
 
 
@@ -29,11 +30,20 @@ def costs():
         empty = Call(UDFS, "nothing", [None])
         cells = [price(0, 10 + n / 20, 0.25) for n in range(500)]
         grids = [price(repeat, VIX_STRIKES, EXPIRIES) for repeat in range(1, 61)]
-        for job, calls in (("One VIXCALL cell", cells), ("A grid of 1,000 VIXCALL cells", grids)):
+        fitted = checked("CALIBRATE", sample_chain(), "fit=term")
+        term_cells = [
+            Call(UDFS, "FOURTWO_VIXCALL", [fitted, 10 + n / 20, 0.25, None, None]) for n in range(500)
+        ]
+        for job, calls in (
+            ("One VIXCALL cell", cells),
+            ("One VIXCALL cell from the sample's term block", term_cells),
+            ("A grid of 1,000 VIXCALL cells", grids),
+        ):
             seconds, ratio = _in_turns(lambda _: server.send(empty), server.send, calls)
             yield Row(f"{job}, through the DLL", seconds, ratio, "an empty call")
         assert empty.answer() == 0.0
         assert abs(cells[0].answer() - checked("VIXCALL", block(FOUR_TWO), 10.0, 0.25)[0][0]) < 1e-9
+        assert all(isinstance(cell.answer(), float) for cell in term_cells)
         assert all(isinstance(grid.answer()[-1][-1], float) for grid in grids)
         seconds, ratio = _in_turns(
             lambda repeat: checked("VIXCALL", block(FOUR_TWO, repeat[0]), VIX_STRIKES, EXPIRIES),
