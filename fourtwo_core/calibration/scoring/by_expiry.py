@@ -20,6 +20,8 @@ __all__ = ["curve_table", "smile_table"]
 
 #: Years: series that settle on one day, at the open and at the close, are nearer than this.
 _SAME_DAY = 0.5 / 365
+#: Points. Below the bare model's lowest VIX, a time value this small is only its future's rounding.
+_NO_VALUE = 1e-4
 
 
 def curve_table(model: Model, quotes: Quotes) -> pd.DataFrame:
@@ -101,9 +103,11 @@ def smile_table(model: Model, quotes: Quotes, expiry: float) -> pd.DataFrame:
     has_call = is_call | (out & ~np.isin(strike, strike[is_call]))
     columns = {name: np.where(has_vol, values, np.nan) for name, values in vols.items()}
     columns |= {name: np.where(has_call, values, np.nan) for name, values in calls.items()}
-    bare = model.bare()
-    bare_vol = fit_table(bare, own)["model_vol"] if bare != model and quotes.underlying == "vix" else np.nan
-    columns["bare_vol"] = np.where(has_vol, bare_vol, np.nan)
+    columns["bare_vol"] = np.full_like(strike, np.nan)
+    if quotes.underlying == "vix" and (bare := model.bare()) != model:
+        marks = fit_table(bare, own)
+        value = marks["model"].to_numpy(dtype=float) / discount - black.intrinsic(forward, strike, is_call)
+        columns["bare_vol"] = np.where(has_vol & (value > _NO_VALUE), marks["model_vol"], np.nan)
     return pd.DataFrame({"strike": strike, **columns}).groupby("strike", as_index=False).first()
 
 
