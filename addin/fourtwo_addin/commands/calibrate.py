@@ -91,10 +91,14 @@ def pasted(files: list[Path] | None, sheet: str = "Quotes") -> Any:
 
 def _block_in(rows: list[list[Any]]) -> list[list[Any]]:
     """A desk's Parameters sheet without its title and what stands beside the block; other rows as given."""
-    labels = [row[0] for row in rows]
-    if labels[:1] != ["Parameters"] or "date" not in labels[:-1]:
+    if not rows or rows[0][0] != "Parameters":
         return rows
-    block = rows[labels.index("date") :]
+    # The block stands in the first column, or in the second, beside the meaning of each row.
+    corners = [(i, j) for i, row in enumerate(rows[:-1]) for j, cell in enumerate(row[:2]) if cell == "date"]
+    if not corners:
+        return rows
+    top, left = corners[0]
+    block = [row[left:] for row in rows[top:]]
     # Each column of values has a lambda, whatever the fit.
     (jumps, *_) = [row for row in block if row[0] == "lambda"] or [block[1]]
     width = len(list(itertools.takewhile(lambda cell: cell not in (None, ""), jumps)))

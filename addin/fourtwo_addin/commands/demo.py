@@ -42,7 +42,7 @@ def demo(
         from fourtwo_addin.sheets import write_template
         from fourtwo_core.market.sample import sample_chain
 
-        block = call("CALIBRATE", sample_chain())
+        block = call("CALIBRATE", sample_chain(), "fit=term")
         report(f"Writing {values} and {live}")
         with output.new_file(values, force) as values_draft, output.new_file(live, force) as live_draft:
             write_template("vix_desk", values_draft, values_only=True)

@@ -43,6 +43,7 @@ def test_a_recalculation_goes_to_python_once_for_each_formula_at_most(excel, mon
     monkeypatch.setattr(evaluator, "call", through_vba)
     for entry in formulas:
         book.calculation.values(entry)
-    assert {area.read()[0][0] for label, area in book.names.items() if label.endswith("Status")} == {"OK"}
+    (status,) = {area.read()[0][0] for label, area in book.names.items() if label.endswith("Status")}
+    assert status.startswith("OK")
     ours = [entry for entry in formulas if "FOURTWO_" in entry.formula.replace("FOURTWO_WHY", "")]
     assert 0 < len(excel.dll.calls) <= len(ours)

@@ -58,6 +58,11 @@ class Saved:
         }
 
 
+def works(status):
+    """Whether a status line reports no failure and no warning, whatever it says of the fit's quality."""
+    return status == "OK" or status.startswith(("OK, but ", "The fit is poor: "))
+
+
 def filled(rows):
     """Without the blank rows and columns that pad a table."""
     rows = [row for row in rows if any(cell != "" for cell in row)]

@@ -1,6 +1,7 @@
 """demo, calibrate -o, study and workbooks."""
 
 import csv
+import itertools
 import json
 
 import openpyxl
@@ -10,7 +11,7 @@ from fourtwo_addin import cli
 from fourtwo_addin.sheets import TEMPLATES
 from fourtwo_core.market import sample
 from tests.addin.sheet import by_label, records
-from tests.addin.sheets.saved import Saved, filled
+from tests.addin.sheets.saved import Saved, filled, works
 
 
 @pytest.fixture
@@ -32,6 +33,16 @@ def write_csv(path, rows):
     return path
 
 
+def assert_status_gives_the_quality(saved):
+    block = by_label(saved.read("Parameters"))
+    reason = block["notes"].partition(";")[0]
+    status = {"good": "OK", "rough": f"OK, but the fit is {reason}", "poor": f"The fit is {reason}"}
+    assert saved.value("Status") == status[block["quality"]]
+    assert saved.value("Quality").startswith(block["quality"])
+    lines = itertools.takewhile(lambda row: row[0] != "The fit", saved.sheets["Start"][12:])
+    assert "".join(row[1] for row in lines) == block["notes"]
+
+
 def calibrated(run, tmp_path, *arguments):
     """The workbook of `calibrate -o`, which must hold the very fit that was printed."""
     status, out, err = run("calibrate", *arguments, "--json", "-o", "desk.xlsx")
@@ -42,7 +53,8 @@ def calibrated(run, tmp_path, *arguments):
         value = value[0] if isinstance(value, list) else value
         if isinstance(value, float):
             assert block[label] == pytest.approx(value, rel=1e-9), label
-    assert (saved.value("Status"), saved.value("Warning")) == ("OK", "")
+    assert saved.value("Warning") == ""
+    assert_status_gives_the_quality(saved)
     return saved, block
 
 
@@ -51,7 +63,9 @@ def test_demo_prints_the_fit_writes_the_desk_and_overwrites_only_by_force(run, t
     assert status == 0
     assert "synthetic" in err
     path = tmp_path / "fourtwo_demo.xlsx"
-    assert f"{by_label(Saved(path).read('Parameters'))['kappa']:.6g}" in out
+    block = by_label(Saved(path).read("Parameters"))
+    assert block["fit"] == "term"
+    assert f"{block['kappa']:.6g}" in out
     assert err.index("Wrote fourtwo_demo_values.xlsx") < err.index("Wrote fourtwo_demo.xlsx")
     assert Saved(tmp_path / "fourtwo_demo_values.xlsx").formulas() == [] != Saved(path).formulas()
     path.write_text("mine")
@@ -79,7 +93,8 @@ def test_values_makes_the_workbook_one_without_formulas(run, tmp_path, command, 
     status, _, err = run(*command, write_csv(tmp_path / "day.csv", make()), "--values", "-o", "sent.xlsx")
     assert status == 0, err
     saved = Saved(tmp_path / "sent.xlsx")
-    assert (saved.formulas(), saved.value("Status")) == ([], "OK")
+    assert saved.formulas() == []
+    assert works(saved.value("Status"))
     assert len(filled(saved.read(table))) > 10
 
 
@@ -112,7 +127,12 @@ def test_the_desk_holds_several_files_and_a_date_with_a_time(run, tmp_path, mark
     files = sorted(market.glob("vix_options/yfinance_*"))
     saved, _ = calibrated(run, tmp_path, *files, "--date", "2025-04-29 15:30", "--fit", "per-expiry")
     assert {row["type"] for row in records(filled(saved.read("Fit")))} == {"call", "put"}
-    assert saved.value("RiskStatus") == saved.value("PricerStatus") == saved.value("Smiles!A3") == "OK"
+    assert (
+        saved.value("RiskStatus")
+        == saved.value("PricerStatus")
+        == saved.value("Smiles!A3")
+        == saved.value("Status")
+    )
 
 
 def test_a_full_spx_chain_gets_the_index_desk_with_a_row_for_every_quote(run, tmp_path, market):
@@ -161,8 +181,12 @@ def test_one_workbook_gives_the_quotes_the_futures_and_the_history_from_their_ow
 
 @pytest.mark.parametrize(
     ("make", "fit"),
-    [(sample.sample_chain, "per-expiry"), (sample.sample_index_chain, "surface")],
-    ids=["vix desk", "index desk"],
+    [
+        (sample.sample_chain, "per-expiry"),
+        (sample.sample_chain, "term"),
+        (sample.sample_index_chain, "surface"),
+    ],
+    ids=["per-expiry", "term", "index desk"],
 )
 def test_a_desk_starts_a_refit_as_its_json_does(run, tmp_path, make, fit):
     line = ["calibrate", write_csv(tmp_path / "day.csv", make()), "--model", "heston", "--fit", fit, "--json"]
@@ -172,6 +196,13 @@ def test_a_desk_starts_a_refit_as_its_json_does(run, tmp_path, make, fit):
     assert json.loads(out)["sigma"] == pytest.approx(
         json.loads(run(*line, "--start", "fit.json")[1])["sigma"]
     )
+
+
+def test_a_poor_fit_does_not_say_ok(run, tmp_path):
+    quotes = write_csv(tmp_path / "day.csv", sample.sample_chain())
+    saved, block = calibrated(run, tmp_path, quotes, "--model", "heston", "--sigma", "0.05", "--lambda", "0")
+    assert block["quality"] == "poor"
+    assert saved.value("PricerStatus") == saved.value("RiskStatus") == saved.value("Status")
 
 
 def test_study_reads_an_ambiguous_history_in_the_order_that_was_given(run, tmp_path):
@@ -189,7 +220,7 @@ def test_a_long_file_gets_room_and_its_text_stays_text(run, tmp_path):
     rows += [[0.25, 30 + at / 100, "=HYPERLINK(A1)", 1, 19, ""] for at in range(2_500)]
     saved, _ = calibrated(run, tmp_path, write_csv(tmp_path / "long.csv", rows), "--model", "heston")
     assert len(filled(saved.read("Fit"))) == len(rows)
-    assert saved.value("RiskStatus") == saved.value("Smiles!A3") == "OK"
+    assert saved.value("RiskStatus") == saved.value("Smiles!A3") == saved.value("Status")
     assert not [formula for formula in saved.formulas() if "HYPERLINK" in formula or "2+2" in formula]
     cell = openpyxl.load_workbook(saved.path, read_only=True)["Quotes"]["F2"]
     assert (cell.value, cell.data_type) == ("=2+2", "s")

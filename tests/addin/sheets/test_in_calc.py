@@ -4,12 +4,13 @@ import pytest
 
 import fourtwo_core as core
 from fourtwo_addin import call
+from fourtwo_addin.inputs.cells import table_of
 from fourtwo_addin.sheets import TEMPLATES
 from fourtwo_core.market import sample
 from fourtwo_core.market.reading.files import read_cells
 from fourtwo_core.models.constant import PARAMETERS
 from tests.addin.sheet import MODEL, VALUES, by_label, records
-from tests.addin.sheets.saved import assert_same, differences, filled
+from tests.addin.sheets.saved import assert_same, differences, filled, works
 
 #: Enough for the 16 digits that a file keeps, and for sums taken in another order.
 TOLERANCE = 1e-7
@@ -50,11 +51,8 @@ def test_a_real_cboe_file_is_pasted_and_the_parameters_and_errors_follow(desk, m
     path = market / "vix_options/cboe_2019-08-29.dat"
     desk.paste("Quotes", read_cells(path))
     quotes = core.read_quotes(path)
-    fit = core.calibrate(quotes)
-    block = by_label(desk.read("Parameters"))
-    assert {label: block[label] for label in fit.model.to_dict()} == pytest.approx(
-        fit.model.to_dict(), rel=1e-6
-    )
+    fit = core.calibrate(quotes, fit="term")
+    assert_same(desk.read("Parameters"), table_of(core.write_block(fit)), 1e-6)
     assert desk.shown("Parameters")[0][1] == "2019-08-29"
     errors = core.error_table(fit.model, quotes).astype(object).fillna("")
     assert_same(desk.read("Errors")[1:], errors.to_numpy().tolist(), 1e-6)
@@ -140,33 +138,74 @@ def test_positions_and_scenarios_work_with_a_per_expiry_block(desk):
     positions, moves, days = (desk.read(name) for name in ("Positions", "ScenarioMoves", "ScenarioDays"))
     assert_same(desk.read("PositionRisk"), call("POSITIONS", block, positions))
     assert_same(desk.read("Scenarios"), call("SCENARIOS", block, positions, moves, days, "futures"), 1e-6)
-    assert desk.value("RiskStatus") == desk.value("PricerStatus") == "OK"
+    assert works(desk.value("RiskStatus"))
+    assert works(desk.value("PricerStatus"))
     desk.set("ScenarioMoved", "spot")
     assert "no spot VIX to move" in desk.value("RiskStatus")
+
+
+def test_every_sheet_follows_a_switch_to_the_surface_fit_and_says_that_it_is_rough(desk):
+    set_setting(desk, "fit", "surface")
+    assert_same(desk.read("Parameters"), call("CALIBRATE", sample.sample_chain()))
+    statuses = ("Status", "PricerStatus", "RiskStatus", "ExplainStatus", "Smiles!A3", "Fit!A3")
+    (status,) = {desk.value(name) for name in statuses}
+    assert status.startswith("OK, but the fit is rough: only ")
+    assert desk.errors() == {}
+
+
+def test_explain_takes_the_pasted_term_block_of_the_day_before(desk):
+    before = desk.read("Parameters")
+    desk.paste("Yesterday", before)
+    desk.paste("Quotes", sample.sample_chain(1))
+    assert desk.value("ExplainStatus") == "OK"
+    explained = call("EXPLAIN", before, desk.read("Parameters"), desk.read("Positions"))
+    assert_same(desk.read("Explained"), explained)
+    assert desk.value("ExplainedTotal") == pytest.approx(sum(row[0] or 0 for row in explained[1:]))
+
+
+def test_a_block_that_outgrows_its_range_is_warned_of_and_prices_nothing(desk):
+    block = desk.read("Parameters")
+    room = len(block[0]) - 1
+    ends = [by_label(block)["date"] + day for day in range(1, room + 1)]
+    longer = {"until": ends, "lambda": [0.0] * room, "periods": [room + 1.0]}
+    desk.paste("Parameters", [[row[0], *longer[row[0]]] if row[0] in longer else row for row in block])
+    assert "outgrown" in desk.value("Warning")
+    assert "cut short" in desk.value("PricerStatus")
+    assert desk.value("PricerCalls") == "n/a"
+
+
+def test_typed_values_reach_the_whole_term_block_and_a_typed_yield_every_expiry(office, template):
+    with office.open(template("index_desk").path) as book:
+        block, strikes, expiries = map(book.read, ("Parameters", "PricerStrikes", "PricerExpiries"))
+        before = fits(office)
+        typed = {"sigma": 1.2, "lambda": 0.3}
+        book.paste("Typed", [[typed.get(label)] for label in ("date", "rate", *PARAMETERS)])
+        book.set("Dividend", 0.05)
+        edited = [[row[0], typed[row[0]]] if row[0] in typed else row for row in block]
+        assert_same(book.read("PricerPuts"), call("PUT", edited, 6000.0, strikes, expiries, None, 0.05))
+        assert "typed on Model" in book.value("PricerStatus")
+        assert fits(office) == before
 
 
 def test_the_index_desk_fits_a_real_chain_alone_and_takes_typed_parameters(office, template, market):
     rows = read_cells(market / "index_options/cboe_2011-01-24.csv")
     with office.open(template("index_desk").path) as book:
+        set_setting(book, "fit", "surface")
         book.paste("Quotes", rows)
         assert "VIX quotes still holds" in book.value("Warning")
         assert "2011-01-24" in book.value("Status")
         book.paste("VixQuotes", [])
-        assert (book.value("Status"), book.value("Warning")) == ("OK", "")
+        assert all(works(book.value(f"{name}Status")) for name in ("", "Consistency", "Risk", "Pricer"))
         block = call("CALIBRATE", None, None, None, rows)
-        assert_same(book.read("Parameters"), block)
+        assert_same(book.read("Model"), block)
         scored = sum(row["quotes"] for row in records(filled(book.read("Curve"))))
         assert scored == by_label(block)["index_quotes_used"]
         assert book.value("Spot") == pytest.approx(1290.59, rel=0.005)
-        before = fits(office)
-        book.set("Parameters!F16", -0.05)
-        assert by_label(book.read("Model"))["b"] == by_label(block)["b"]
-        assert by_label(book.read("Model"))["mu"] == -0.05
-        assert fits(office) == before
         book.paste("Quotes", [])
         book.paste("Typed", [[None], [0.05], *([VALUES.get(label, 0.0)] for label in PARAMETERS)])
         assert "empty" in book.value("Status")
-        assert book.value("PricerStatus") == book.value("VarianceStatus") == "OK"
+        assert works(book.value("PricerStatus"))
+        assert works(book.value("VarianceStatus"))
         assert book.value("PricerCalls") == pytest.approx(core.index.call(MODEL, 100, 70, 1 / 12, 0.05))
         assert book.errors() == {}
 

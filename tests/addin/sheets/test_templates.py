@@ -8,6 +8,8 @@ import pytest
 
 import fourtwo_core as core
 from fourtwo_addin.sheets import TEMPLATES
+from fourtwo_addin.sheets.parts.meanings import MEANINGS
+from fourtwo_core.calibration import consistency_table
 from fourtwo_core.market import sample
 from fourtwo_core.market.time.dates import to_serial
 from fourtwo_core.models.constant import PARAMETERS
@@ -18,14 +20,15 @@ EVERY_TEMPLATE = pytest.mark.parametrize("name", TEMPLATES)
 
 
 def model_of(rows):
-    values = by_label(rows)
-    return core.FourTwo.from_dict({label: values[label] for label in PARAMETERS}), values["rate"]
+    block = core.read_block(rows)
+    return block.model, block.rate
 
 
 @EVERY_TEMPLATE
 def test_every_status_is_ok_and_no_cell_is_an_error(template, name):
     saved = template(name)
-    assert {saved.value(each) for each in saved.names if each.endswith("Status")} == {"OK"}
+    (status,) = {saved.value(each) for each in saved.names if each.endswith("Status")}
+    assert status.startswith("OK")
     assert saved.value("Warning") == ""
     assert not [
         cell for rows in saved.sheets.values() for row in rows for cell in row if str(cell).startswith("#")
@@ -62,15 +65,51 @@ def test_the_model_drop_down_and_its_cell_hold_text_so_that_4_2_is_no_date(templ
 
 def test_the_vix_desk_holds_the_cores_fit_and_prices(template):
     saved = template("vix_desk")
-    fit = core.calibrate(core.read_quotes(sample.sample_chain()))
-    model, rate = model_of(saved.read("Parameters"))
-    assert model.to_dict() == pytest.approx(fit.model.to_dict(), rel=1e-9)
+    fit = core.calibrate(core.read_quotes(sample.sample_chain()), fit="term")
+    model, rate = fit.model, fit.rate
+    assert (saved.value("Status"), saved.value("Quality")) == ("OK", "good: fit to mark with")
     years = (np.array(saved.read("PricerExpiries")) - to_serial(fit.date)) / 365
     for name, price in (("PricerCalls", core.vix.call), ("PricerPuts", core.vix.put)):
         assert saved.read(name) == pytest.approx(
             price(model, saved.read("PricerStrikes"), years, rate), abs=1e-9
         )
     assert sum(row["quotes"] for row in records(filled(saved.read("Curve")))) == fit.errors.count
+
+
+@pytest.mark.parametrize("name", ["vix_desk", "index_desk"])
+def test_each_row_of_the_block_has_its_meaning_beside_it(template, name):
+    rows = [row for row in template(name).sheets["Parameters"][4:] if row[1]]
+    assert [row[0] for row in rows] == [MEANINGS[row[1]] for row in rows]
+    assert rows[-1][1] == "end"
+
+
+def chart_series(saved, title):
+    """The x and y of each series of the first chart with this title."""
+    parts = sorted(saved.parts().items(), key=lambda part: (len(part[0]), part[0]))
+    chart = next(data for part, data in parts if "xl/charts/" in part and f">{title}".encode() in data)
+    ranges = re.findall(r"<c:[xy]Val><c:numRef><c:f>(.*?)</c:f>", chart.decode())
+    columns = [np.ravel(saved.read(each)) for each in ranges]
+    return list(zip(columns[::2], columns[1::2], strict=True))
+
+
+def test_the_charts_of_the_periods_are_the_blocks_steps(template):
+    saved = template("vix_desk")
+    block = {label: [cell for cell in cells if cell != ""] for label, *cells in saved.read("Parameters")}
+    ends = np.array(block["until"]) - block["date"][0]
+    for title, label in (("Speed", "speed"), ("Forward variance", "forward_variance")):
+        ((days, values),) = chart_series(saved, title)
+        assert days[: 2 * len(ends)].tolist() == [0, *np.repeat(ends, 2)[:-1]]
+        assert np.trapezoid(values, days) == pytest.approx(np.diff(ends, prepend=0) @ block[label])
+
+
+def test_a_smile_shows_the_bare_model_above_its_floor_and_the_strikes_that_trade(template):
+    saved = template("vix_desk")
+    (bare_strikes, bare), (strikes, marks), *_ = chart_series(saved, "VIX smile<")
+    model, _ = model_of(saved.read("Parameters"))
+    years = (saved.value("Smiles!B5") - by_label(saved.read("Parameters"))["date"]) / 365
+    assert marks == pytest.approx(core.vix.implied_vol(model, strikes, years), abs=1e-3)
+    assert bare == pytest.approx(core.vix.implied_vol(model.bare(), bare_strikes, years), abs=1e-3)
+    assert 2 < strikes.max() / core.vix.future(model, years) < 3.3
 
 
 def test_risk_by_expiry_adds_up_and_a_day_of_scenario_is_theta(template):
@@ -87,15 +126,44 @@ def test_risk_by_expiry_adds_up_and_a_day_of_scenario_is_theta(template):
 
 def test_the_index_desk_recovers_the_samples_market_and_holds_the_cores_prices(template):
     saved = template("index_desk")
+    assert saved.read("Model") == saved.read("Parameters")
+    assert by_label(saved.read("Model"))["fit"] == "term"
     model, rate = model_of(saved.read("Model"))
     spot, dividend = saved.value("Spot"), saved.value("Dividend")
     assert (spot, dividend) == (pytest.approx(6000, abs=1), pytest.approx(0.013, abs=0.002))
     years = np.array([[1, 2, 3, 6, 12, 24]]) / 12
-    puts = core.index.put(model, spot, saved.read("PricerStrikes"), years, rate, dividend)
+    strikes, yields = saved.read("PricerStrikes"), core.index.dividend(model, years, rate)
+    puts = core.index.put(model, spot, strikes, years, rate, yields)
     assert saved.read("PricerPuts") == pytest.approx(puts, abs=1e-6)
+    by_parity = strikes + (saved.read("PricerCalls") - puts) * np.exp(rate * years)
+    assert by_parity == pytest.approx(np.tile(saved.read("PricerForwards"), (len(strikes), 1)))
     _, years, swap, _, vol, *_ = np.array(saved.read("Variance")).T
     assert swap == pytest.approx(core.variance.swap(model, years))
     assert vol == pytest.approx(core.variance.volatility_swap(model, years))
+    assert np.ravel(saved.read("Vvix")) == pytest.approx(core.vix.vvix(model, years))
+    _, *terms = np.ravel(np.array(saved.read("VarianceSwap"), dtype=object))
+    assert saved.value("VarianceMark") == pytest.approx(core.variance.mark(model, 0.25, *terms, rate))
+
+
+def test_the_consistency_sheet_has_the_cores_table_and_counts_its_disagreements(template):
+    saved = template("index_desk")
+    quotes = (core.read_quotes(make()) for make in (sample.sample_chain, sample.sample_index_chain))
+    table = consistency_table(model_of(saved.read("Model"))[0], *quotes)
+    assert [row["note"] for row in records(filled(saved.read("Consistency")))] == table["note"].tolist()
+    apart, compared = (table["gap"].abs() > table["uncertainty"]).sum(), table["gap"].count()
+    words = f"disagree at {apart}" if apart else "agree at each"
+    assert f" {words} of the {compared} " in saved.value("ConsistencyVerdict")
+
+
+def test_the_index_desks_risk_keeps_each_markets_vega_apart(template):
+    saved = template("index_desk")
+    positions = records(filled(saved.read("PositionRisk")))
+    vegas = [
+        sum(row["vega"] or 0 for row in positions if row["market"] == market)
+        for market in ("vix", "index", "variance")
+    ]
+    assert all(vegas)
+    assert [saved.read("RiskTotal")[0][-2], *saved.read("MoreRiskTotal")[0][-2:]] == pytest.approx(vegas)
 
 
 def test_the_simulation_agrees_with_the_closed_forms_and_their_distribution(template):

@@ -16,6 +16,9 @@ _TERMS = ("type", "strike", "quantity")
 #: Another day's block may have this many more rows or columns than today's range.
 _SPARE = 20
 _HOW = "To begin, copy the range {} of an earlier day, and paste its values at A1 of the sheet Yesterday."
+_NO_EARLIER = (
+    "The live workbook explains the gain since an earlier day, once that day's block is pasted in it."
+)
 
 
 def explain_sheets(template: Template, book: BookTable) -> None:
@@ -43,7 +46,7 @@ def explain_sheets(template: Template, book: BookTable) -> None:
     sheet.put("B5", [["from"], ["to"]], "right")
     sheet.formula("C5", lookup(earlier, "date"), "date")
     sheet.formula("C6", str(today), "date")
-    how = _HOW.format(book.params)
+    how = _NO_EARLIER if template.book.values_only else _HOW.format(book.params)
     sheet.formula("E5", f'IF(COUNTA(Yesterday)=0,"{how}",{book.unsettled_note("the totals")})', "bold")
 
     reasons = [*book.reasons, template.why(area, "Yesterday", unless_empty=earlier)]

@@ -1,16 +1,15 @@
-"""The sheets that show a calibration: its parameters, and each market's smiles, errors and quotes."""
+"""The sheets that show a calibration against each market: its smiles, errors and quotes."""
 
 from collections.abc import Sequence
 
-from fourtwo_addin.inputs.blocks import DIAGNOSTICS, LABELS
-from fourtwo_addin.sheets.parts.formulas import lookup, relative
+from fourtwo_addin.sheets.parts.formulas import relative
 from fourtwo_addin.sheets.parts.printing import print_filled
-from fourtwo_addin.sheets.parts.tables import headed, header, shade_filled
+from fourtwo_addin.sheets.parts.tables import headed, shade_filled
 from fourtwo_addin.sheets.parts.template import Template
 from fourtwo_addin.sheets.writer.area import Area, Place
 from fourtwo_addin.sheets.writer.charts import Axis, Look, Series, chart
 from fourtwo_addin.sheets.writer.sheet import Sheet
-from fourtwo_addin.sheets.writer.styles import BAD, BLUE, DOUBTFUL, FADED, FILLED, GOOD, GREEN, ORANGE
+from fourtwo_addin.sheets.writer.styles import BAD, BLUE, DOUBTFUL, FADED, GOOD, GREEN, ORANGE, PURPLE
 
 #: The columns of FOURTWO_CURVE, with their styles.
 CURVE = {
@@ -26,7 +25,7 @@ CURVE = {
     "source": "indent",
 }
 _CURVE_WIDTHS = (12, 7, 11, 10, 9, 8, 9, 9, 10, 11)
-SMILE = ("strike", "bid_vol", "ask_vol", "model_vol", "call", "model_call")
+SMILE = ("strike", "bid_vol", "ask_vol", "model_vol", "call", "model_call", "bare_vol")
 #: Expiries that get a chart, or a column of the pricer.
 SHOWN = 6
 #: Left to itself the axis starts at 0, and flattens the curve. VIX futures stay above about 10.
@@ -47,15 +46,15 @@ _FIT = (
     "flag",
     "indent",
 )
-#: Lines for each row of the block that holds sentences.
-_SENTENCES = {"held": 2, "at_bound": 3, "stop_reason": 3, "notes": 8}
-#: For the rows of another kind of fit or of a later version, and for a day with more expiries.
-_SPARE_ROWS, _SPARE_COLUMNS = 30, 5
-_SIDES: tuple[tuple[str, Look, str], ...] = (
-    ("model", "line", BLUE),
-    ("bid", "triangle", GREEN),
-    ("ask", "diamond", ORANGE),
+#: The series of a smile. The first is the VIX's alone.
+_SIDES: tuple[tuple[str, str, Look, str], ...] = (
+    ("bare", "bare model", "thin", PURPLE),
+    ("model", "marks", "line", BLUE),
+    ("bid", "bid", "triangle", GREEN),
+    ("ask", "ask", "diamond", ORANGE),
 )
+#: The VIX's strikes run to 200, but those that trade end near this multiple of the future.
+_TRADED = 3
 #: A chain with no more expiries than this is taken to have no weeklies.
 _MONTHLIES = 8
 #: A VBA function can take and return no more rows than 65,536.
@@ -64,62 +63,9 @@ _MOST_ROWS = 65_000
 PAGE_ROWS = 45
 _PLAIN_WIDTH = 12
 _STRIKES, _POINTS = 600, 50
-_CHART_ROWS, _CHART_COLUMNS = 18, 5
-
-
-def parameters_sheet(template: Template, call: str, columns: int, least_printed: int = 8) -> Area:
-    """The calibration, with room for that many columns of values, or for as many as this fit has."""
-    fitted = template.book.calculation.result(call)
-    labels = list(fitted[:, 0])
-    columns = max(columns, fitted.shape[1] - 1 + (_SPARE_COLUMNS if fitted.shape[1] > 2 else 0))
-    advice = "Name this block as Parameters in any FOURTWO_ function."
-    sheet = template.sheet("Parameters", [19, 40, *[12] * (columns - 1)], "", advice)
-    template.status(sheet, sheet.at("A3").sized(1, least_printed))
-
-    def style(row: int, column: int) -> str:
-        label = labels[row] if row < len(labels) else ""
-        if label in _SENTENCES:
-            return "wrap" if column else "wrap bold"
-        return style_of(label) if column else "bold"
-
-    height = max(len(labels), len(LABELS) + len(DIAGNOSTICS)) + _SPARE_ROWS
-    block = sheet.table(sheet.at("A5").sized(height, 1 + columns), call, style, "Parameters")
-    template.reasons.append(template.why(block))
-    template.require(template.reasons[-1])
-    # Each column of values has a rate, in the second row.
-    sheet.shade(block, '($A5<>"")*(A$6<>"")', FILLED)
-    for row, label in enumerate(labels):
-        if label in _SENTENCES:
-            sheet.heighten(block.top + row, _SENTENCES[label])
-    sheet.xlsx.freeze_panes(0, 1)
-    sheet.xlsx.set_portrait()
-    if columns > 1:
-        template.warn_if_full(block[LABELS.index("rate"), -1], "Parameters")
-    template.warn(f'{block[-1, 0]}<>""', "Parameters has no room for more rows, so it may be cut short.")
-    print_filled(block, least_rows=block.top + len(labels), least_columns=least_printed)
-    return block
-
-
-def style_of(label: str) -> str:
-    """The number format of a row of a parameter block."""
-    if label in ("date", "expiry"):
-        return label
-    if label.endswith(("arpe", "inside", "vol_rmse", "rate")):
-        return "percent"
-    if label.endswith(("quotes", "quotes_used")):
-        return "count"
-    return "mark" if label.endswith(("vix", "future", "rmse", "objective")) else "precise"
-
-
-def summary(template: Template, block: Area, figures: dict[str, str]) -> None:
-    """The main rows of the block, on the first sheet. `figures` has a caption for each label."""
-    start = template.start
-    start.put("A12", "Notes on the fit", "bold centre left")
-    template.wrapped(start.at("B12:M14"), lookup(block, "notes"))
-    corner = header(start, "A16", ["The fit", ""])
-    for row, (label, caption) in enumerate(figures.items(), 1):
-        start.put(corner[0, 0].moved(row), caption)
-        start.formula(corner[0, 1].moved(row), lookup(block, label), f"formula {style_of(label)}")
+_CHART_ROWS, _CHART_COLUMNS = 21, 5
+#: Pixels.
+_CHART_HEIGHT = 360
 
 
 def _with_title(title: Area, body: Area, widths: Sequence[float]) -> Area:
@@ -137,6 +83,7 @@ class Market:
         self.template, self.title, self.prefix = template, title, prefix
         self._before, self._after = f"{params},{quotes}", rest
         self._quotes = template.book.names[quotes]
+        self._is_vix = title == "VIX"
         self._smiles: list[list[Series]] = []
 
     def call(self, function: str, *arguments: object) -> str:
@@ -222,6 +169,7 @@ class Market:
 
     def smiles_sheet(self, name: str) -> None:
         note = "Quotes out of the money are shown where there are any."
+        note += " The bare model is a term fit without its smile map." * self._is_vix
         sheet = self.template.sheet(
             name, [12] * 3 * _CHART_COLUMNS, note, "Choose the expiry above any chart."
         )
@@ -229,21 +177,48 @@ class Market:
         for at in range(SHOWN):
             corner = sheet.at("A5").moved(at // 3 * _CHART_ROWS, at % 3 * _CHART_COLUMNS)
             sheet.put(corner, "Expiry", "bold")
-            smile = self.smile(self.expiry_input(sheet, corner.moved(right=1), self.spread[at, 0]))
+            expiry = self.expiry_input(sheet, corner.moved(right=1), self.spread[at, 0])
+            smile = self.smile(expiry)
             reasons.append(self.template.why(smile["strike"].moved(-1), f"Chart {at + 1}", self._quotes))
-            points = self.template.data.points
-            self._smiles.append(
-                [
-                    Series(side, *points(side, smile["strike"], smile[f"{side}_vol"], _POINTS), look, color)
-                    for side, look, color in _SIDES
-                ]
-            )
+            highest = self._highest_strike(corner.moved(right=2), expiry) if self._is_vix else None
+            self._smiles.append(self._smile_series(smile, highest))
             self.smile_chart(sheet, corner.moved(1), at, f"{self.title} smile", 435)
         self.template.status(sheet, "A3:O3", [self.template.reasons[0], *reasons])
         sheet.xlsx.fit_to_pages(1, 1)
 
+    def _highest_strike(self, corner: Area, expiry: Area) -> Area:
+        """A cell that follows the expiry's future until the user types over it."""
+        futures = self.curve["future"]
+        future = f"IFERROR(INDEX({futures},MATCH({expiry},{self.curve['expiry']},0))+0,MAX({futures}))"
+        corner.sheet.put(corner, "Strikes up to", "bold right")
+        formula = f'IF({future}>0,10*ROUND({_TRADED}*{future}/10,0),"")'
+        return corner.sheet.formula(corner.moved(right=1), formula, "input general")
+
+    def _smile_series(self, smile: dict[str, Area], highest: Area | None) -> list[Series]:
+        data, strikes = self.template.data, smile["strike"]
+        vols = {side: str(smile[f"{side}_vol"]) for side in ("bare", "model", "bid", "ask")}
+        # Without a smile map the marks are the bare model's, and cover its line.
+        vols["bare"] = f"IF(COUNT({vols['bare']})=0,{vols['model']},{vols['bare']})"
+        is_shown = f'*(({highest}="")+({strikes}<={highest}))' if highest else ""
+        series = []
+        for side, title, look, color in _SIDES if self._is_vix else _SIDES[1:]:
+            # Below the model's lowest VIX the vol is 0, which is no point of a smile.
+            shown = data.column(side, strikes.height, f'IF(({vols[side]}>0){is_shown},{vols[side]},"")')
+            series.append(Series(title, *data.points(side, strikes, shown, _POINTS), look, color))
+        return series
+
     def smile_chart(self, sheet: Sheet, place: Place, number: int, title: str, width: int) -> None:
-        chart(sheet, place, title, Axis("strike"), Axis("implied vol", "0%"), self._smiles[number], width)
+        strikes = FUTURES_AXIS._replace(title="strike") if self._is_vix else Axis("strike")
+        chart(
+            sheet,
+            place,
+            title,
+            strikes,
+            Axis("implied vol", "0%"),
+            self._smiles[number],
+            width,
+            _CHART_HEIGHT,
+        )
 
     def futures_series(self, name: str, column: str) -> tuple[Area, Area]:
         return self.template.data.points(name, self.curve["days"], self.curve[column])
@@ -253,4 +228,4 @@ class Market:
             Series("model", *self.futures_series("model", "model"), "line", BLUE),
             Series("market", *self.futures_series("market", "future"), "circle", ORANGE),
         ]
-        chart(sheet, place, "VIX futures", Axis("days to expiry"), FUTURES_AXIS, series, width)
+        chart(sheet, place, "VIX futures", Axis("days to expiry"), FUTURES_AXIS, series, width, _CHART_HEIGHT)

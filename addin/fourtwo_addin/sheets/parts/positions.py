@@ -44,6 +44,7 @@ _VIX_EXAMPLES = (
 #: Likewise, with strikes as shares of the index.
 _INDEX_EXAMPLES = ((2, "put", 0.95, -20), (2, "call", 1.03, -10), (2, "future", None, -4))
 _SWAP_EXAMPLE = {"expiry": "6m", "type": "variance", "strike": 0.18, "quantity": 5_000, "cap": 2.5}
+_ONLY_EXAMPLES = "These positions are examples, as are the figures on Risk."
 #: Index points between listed strikes.
 _STRIKE_STEP = 5
 #: Rows below the table in which a stray position is looked for.
@@ -63,7 +64,7 @@ def position_sheets(template: Template, vix: Market, block: Area, index: Market 
         "A ticker stands for the expiry, type and strike. A future's live price, on any row, reaches all of "
         "its expiry. traded is the price dealt."
     )
-    sheet = template.sheet("Positions", widths, note, advice)
+    sheet = template.sheet("Positions", widths, _ONLY_EXAMPLES if template.book.values_only else note, advice)
     sheet.put("A6", [[number] for number in range(1, ROOM + 1)], "note")
     inputs = header(sheet, "B5", list(columns), ()).sized(ROOM + 1, len(columns))
     template.book.names["Positions"] = inputs
@@ -135,8 +136,7 @@ def _results(template: Template, corner: Area, block: Area, has_index: bool) -> 
     status = book.column("status")
     shade_filled(results, list(RESULTS).index("status"), [(f'{relative(status)}="expired"', DOUBTFUL)])
     if not has_index:
-        first, last = (book.column(name).left for name in ("index_delta", "market"))
-        sheet.xlsx.set_column(first, last, None, None, {"hidden": True})
+        sheet.hidden_columns += [book.column(name).left for name in ("index_delta", "index_gamma", "market")]
         template.warn(
             f"{book.count_of('market', 'vix')}<COUNT({book.column('days')})",
             "Positions has rows on the index, whose delta and vega Risk does not show. Use the index desk.",

@@ -56,48 +56,51 @@ def vix_pricer(template: Template, market: Market) -> None:
     template.status(sheet, "A3:O3", [template.reasons[0], *map(template.why, cells)], "PricerStatus")
 
 
-def index_pricer(template: Template, market: Market, model: Area) -> None:
+def index_pricer(template: Template, model: Area) -> None:
     sheet = template.sheet("Pricer", _WIDTHS, "", _ADVICE)
-    sheet.put("A9", "Market and grid", "heading")
-    sheet.put("A10", [["rate"], ["dividend yield"], ["spot"], ["expiry"]], "right")
-    rate = sheet.formula("B10", lookup(model, "rate"), "formula percent")
-    first, last = (_forward(template, market, market.spread[at, 0]) for at in (0, -1))
-    carry = template.data.column("carry", 1, f"LN({last[1]}/{first[1]})*365/({last[0]}-{first[0]})")
-    dividend = sheet.formula("B11", f"IFERROR(ROUND({rate}-{carry},4),0)", "input percent", "Dividend")
-    implied = f"IFERROR(ROUND({first[1]}*EXP(({dividend}-{rate})*{first[0]}/365),2),100)"
-    spot = sheet.formula("B12", template.setting("spot", implied), "input price", "Spot")
-    sheet.put("C11", [["Implied by the first and last forward, until you type over it."]], "note indent")
-    sheet.put("C12", [["From the settings, or implied likewise."]], "note indent")
-    expiries = sheet.put("B13", [list(_TENORS)], "input expiry", "PricerExpiries")
-
     sheet.put("A5", "One option", "heading")
     header(sheet, "A6", ["expiry", "strike", "type"], ())
     expiry = sheet.put("A7", "3m", "input expiry")
     strike = sheet.formula("B7", "IFERROR(ROUND(Spot,0),100)", "input price")
     kind = sheet.put("C7", "put", "input right")
     template.drop_down(sheet, kind, "call", "put")
+
+    sheet.put("A9", "Market and grid", "heading")
+    captions = ("rate", "dividend yield", "spot", "expiry", "fitted forward", "yield used")
+    sheet.put("A10", [[caption] for caption in captions], "right")
+    rate = sheet.formula("B10", lookup(model, "rate"), "formula percent")
+    # A model that is only typed has no forwards.
+    fitted = template.data.sheet.formula(
+        template.data.reserve("dividend", 1), f"IFERROR(FOURTWO_DIVIDEND(Model,{expiry}),0)", ""
+    )
+    dividend = sheet.formula("B11", str(fitted), "input percent", "Dividend")
+    spot = sheet.formula("B12", "IFERROR(FOURTWO_FORWARD(Model,0),100)", "input price", "Spot")
+    notes = (
+        "The fit's, to the expiry of the one option. Type over it for one yield at every expiry.",
+        "The fit's. Type over it, and every forward moves in proportion.",
+    )
+    sheet.put("C11", [[note] for note in notes], "note indent")
+    expiries = sheet.put("B13", [list(_TENORS)], "input expiry", "PricerExpiries")
+    forwards = _or_na(f"FOURTWO_FORWARD(Model,{expiries})")
+    sheet.formula(expiries.moved(1), forwards, "output price", "PricerForwards")
+    own = template.data.reserve("dividends", 1, SHOWN)
+    template.data.sheet.formula(own, f"IFERROR(FOURTWO_DIVIDEND(Model,{expiries}),0)", "")
+    used = f'IF({dividend}="",{own},IF({dividend}={fitted},{own},{dividend}))'
+    dividends = sheet.formula(expiries.moved(2), used, "formula percent", "PricerDividends")
+    one_yield = template.data.column("yield", 1, or_else(dividend, fitted))
     greeks = _greeks(
-        sheet, f"FOURTWO_GREEKS(Model,{spot},{strike},{expiry},{kind},{rate},{dividend})", "precise"
+        sheet, f"FOURTWO_GREEKS(Model,{spot},{strike},{expiry},{kind},{rate},{one_yield})", "precise"
     )
 
-    strikes = template.book.names["PricerStrikes"] = sheet.at("A17").sized(len(_INDEX_STRIKES), 1)
+    strikes = template.book.names["PricerStrikes"] = sheet.at("A19").sized(len(_INDEX_STRIKES), 1)
     for at, share in enumerate(_INDEX_STRIKES):
         sheet.formula(strikes[at, 0], f'IFERROR(ROUND({share}*Spot,0),"")', "input price")
-    option = f"Model,{spot},{strikes},{expiries},{rate},{dividend}"
+    option = f"Model,{spot},{strikes},{expiries},{rate},{dividends}"
     calls = _grids(
         template, strikes, expiries, lambda kind: f"FOURTWO_{kind}({option})", f"FOURTWO_IV({option})"
     )
     cells = [greeks, *(calls[0, at] for at in range(SHOWN))]
     template.status(sheet, "A3:O3", [*map(template.why, cells)], "PricerStatus")
-
-
-def _forward(template: Template, market: Market, expiry: Area) -> tuple[Area, Area]:
-    """The days to an expiry of the quotes, and its forward."""
-    row = f"MATCH({expiry},{market.curve['expiry']},0)"
-    days, forward = (
-        template.data.column(name, 1, f"INDEX({market.curve[name]},{row})") for name in ("days", "future")
-    )
-    return days, forward
 
 
 def _or_na(call: str) -> str:

@@ -38,7 +38,7 @@ def risk_sheet(template: Template, book: BookTable) -> None:
     names = (*_RELEASED, "beta_delta", *(_OF_INDEX if book.has_index else ()))
     widths = [12, 7, *(RESULTS.get(name, ("", 14))[1] for name in names)]
     note = "Deltas and gamma count VX futures, and beta_delta is $1,000s for a point of the spot VIX. "
-    note += "The index's count E-minis, with gamma for 1%. " * book.has_index
+    note += "Those of the index count E-minis, with gamma for a move of 1%. " * book.has_index
     note += "The rest is dollars: vega for a vol point, theta for a day."
     sheet = template.sheet("Risk", [*widths, *_GRID_WIDTHS], note)
     table = _by_expiry(template, sheet, book, names)
@@ -64,7 +64,9 @@ def risk_sheet(template: Template, book: BookTable) -> None:
 
 def _by_expiry(template: Template, sheet: Sheet, book: BookTable, names: tuple[str, ...]) -> Area:
     numbers, days = template.book.row_numbers, book.column("days")
-    sheet.put("A5", "By expiry", "heading")
+    sheet.put(
+        "A5", "The example positions, by expiry" if template.book.values_only else "By expiry", "heading"
+    )
     caution = "Per-expiry fit: hedge with delta, not model_delta. Time passes at unchanged vols. "
     is_per_expiry = f"ISNUMBER({lookup(book.block, 'future')})"
     sheet.formula("A6", f'IF({is_per_expiry},"{caution}","")&{book.unsettled_note("value and pnl")}', "bold")

@@ -14,31 +14,47 @@ from fourtwo_core.errors import InputError
 #: The settings that have a drop-down.
 CHOICES = {
     "model": ("4/2", "3/2", "heston"),
-    "fit": ("surface", "per-expiry"),
+    "fit": ("term", "surface", "per-expiry"),
     "method": ("desk", "paper"),
     "quote": ("price", "vol"),
     "index_quote": ("price", "vol"),
     "underlying": ("vix", "index"),
     "date_order": ("mdy", "dmy"),
     "decimal": ("point", "comma"),
+    "smile": ("market", "model"),
+    "sticky": ("strike", "moneyness"),
 }
-_MEANINGS = HELP | {"method": "desk: errors weighted by the spread; or paper: the paper's estimation."}
+_MEANINGS = HELP | {
+    "fit": "term: to mark and hedge. surface (if blank): constant parameters. per-expiry: VIX smiles alone.",
+    "method": "desk: errors weighted by the spread; or paper: the paper's estimation.",
+}
 
 
-def settings_sheet(template: Template, labels: Sequence[str], given: Mapping[str, Any]) -> Sheet:
-    """The range Settings, with a row for each label and the values that are `given`."""
+def settings_sheet(
+    template: Template, labels: Sequence[str], given: Mapping[str, Any], **choices: Sequence[str]
+) -> Sheet:
+    """The range Settings, with a row for each label and the values that are `given`.
+
+    `choices` replaces the usual drop-down of a label.
+    """
     if others := [label for label in given if label not in labels]:
         raise InputError(f"this workbook has no setting {', '.join(others)}")
-    sheet = template.sheet("Settings", [14, 18, 84], "A blank is the default, or is read from the quotes.")
+    sheet = template.sheet("Settings", [14, 18, 92], "A blank is the default, or is read from the quotes.")
     template.status(sheet, "A3:C3")
     header(sheet, "A5", ["setting", "value", "meaning"], ["left", "", "indent"])
-    template.settings = setting_rows(template, sheet, "A6", labels, given, "Settings")
+    template.settings = setting_rows(template, sheet, "A6", labels, given, "Settings", **choices)
     sheet.xlsx.fit_to_pages(1, 1)
     return sheet
 
 
 def setting_rows(
-    template: Template, sheet: Sheet, place: Place, labels: Sequence[str], given: Mapping[str, Any], name: str
+    template: Template,
+    sheet: Sheet,
+    place: Place,
+    labels: Sequence[str],
+    given: Mapping[str, Any],
+    name: str,
+    **choices: Sequence[str],
 ) -> dict[str, Area]:
     """A range called `name`, with each setting's meaning beside it. Returns the cell of each value."""
 
@@ -51,7 +67,7 @@ def setting_rows(
     cells = {label: area[row, 1] for row, label in enumerate(labels)}
     for label, cell in cells.items():
         if label in CHOICES:
-            template.drop_down(sheet, cell, *CHOICES[label])
+            template.drop_down(sheet, cell, *choices.get(label, CHOICES[label]))
     return cells
 
 

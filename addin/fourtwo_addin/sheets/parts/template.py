@@ -1,5 +1,6 @@
 """The frame of every template: its first sheet, and the status lines that say what failed."""
 
+import math
 from collections.abc import Sequence
 
 from fourtwo_addin.sheets.parts.formulas import or_else, relative
@@ -7,7 +8,7 @@ from fourtwo_addin.sheets.writer.area import Area, Place
 from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_addin.sheets.writer.charts import ChartData
 from fourtwo_addin.sheets.writer.sheet import Sheet
-from fourtwo_addin.sheets.writer.styles import BAD, GOOD
+from fourtwo_addin.sheets.writer.styles import BAD, DOUBTFUL, GOOD
 from fourtwo_core.errors import InputError
 
 #: The first cell of each synthetic sample.
@@ -17,6 +18,14 @@ _SAMPLE_NOTE = "The quotes are synthetic, drawn from a 4/2 model: not market dat
 _NOT_INSTALLED = "FourTwo's functions are not available: run fourtwo install, or press Repair links."
 _LEGEND = (("you type", "input"), ("sheet formula", "formula"), ("from FourTwo", "output"))
 _STATUS_POINTS = 24
+#: A status that starts so is amber.
+_CAUTION = "OK, but"
+_QUALITIES = {
+    "good": ("good: fit to mark with", GOOD),
+    "rough": ("rough: for relative value, not for marks", DOUBTFUL),
+    "poor": ("poor: do not price with it", BAD),
+}
+_LEAST_NOTE_LINES = 5
 _VALUES_ONLY = "Values only: nothing here recalculates."
 _ABOUT_VALUES = (
     "This copy holds numbers and charts and no formulas, so it opens anywhere, without the FourTwo add-in.",
@@ -44,6 +53,8 @@ class Template:
         self.settings: dict[str, Area] = {}
         #: Cells that hold why something failed, or "". The first that is not empty is the status.
         self.reasons: list[Area] = []
+        #: A formula for the status where nothing has failed, and the cell that will hold it.
+        self._verdict, self._verdict_cell = '"OK"', self.data.reserve("verdict", 1)
         self._warnings: list[Area] = []
         self._lists: dict[tuple[str, ...], Area] = {}
 
@@ -67,9 +78,40 @@ class Template:
         return self.data.sheet.formula(self.data.reserve("reason", 1), text, "")
 
     def status(self, sheet: Sheet, place: Place, reasons: Sequence[Area] = (), name: str = "") -> None:
-        """A line that says OK, or gives the first of `reasons`, or else the workbook's; then any warning."""
-        own = _first(reasons) if reasons else "Status"
+        """A line that gives any warning, then the first of `reasons` (or the workbook's), or the verdict."""
+        own = self._first(reasons) if reasons else "Status"
         _status_line(sheet.at(place), f'IF(Warning="",{own},"Warning: "&Warning&"Status: "&{own})', name)
+
+    def judge(self, quality: str, notes: str) -> None:
+        """Let every status give the fit's quality and its reason, the first note. Both are formulas."""
+        self._quality, self._notes = (
+            self.data.column("quality", 1, quality),
+            self.data.column("notes", 1, notes),
+        )
+        reason = f'MID({self._notes},1,FIND(";",{self._notes}&";")-1)'
+        self._verdict = (
+            f'IF({self._quality}="poor","The fit is "&{reason},'
+            f'IF({self._quality}="rough","{_CAUTION} the fit is "&{reason},"OK"))'
+        )
+
+    def overrule(self, condition: str, caution: str) -> None:
+        """Where `condition` holds, show the caution in place of the fit's quality."""
+        self._verdict = f'IF({condition},"{_CAUTION} {caution}",{self._verdict})'
+
+    def quality_lines(self) -> Area:
+        """The quality and the notes that `judge` was given, on the first sheet. Returns the last row."""
+        start, quality = self.start, self._quality
+        start.put("A12", [["Quality of the fit"], ["Notes on the fit"]], "bold centre left")
+        line, words = start.at("B12:M12"), '""'
+        for word, (meaning, look) in _QUALITIES.items():
+            words = f'IF({quality}="{word}","{meaning}",{words})'
+            start.shade(line, f'{relative(line)}="{meaning}"', look)
+        _line(line, words, "Quality")
+        start.xlsx.set_row(line.top, _STATUS_POINTS)
+        needed = math.ceil(len(self._notes.read()[0][0]) / start.characters_across(line))
+        notes = line.moved(1).sized(max(_LEAST_NOTE_LINES, needed + 1), line.width)
+        self.wrapped(notes, str(self._notes))
+        return notes[-1, 0].moved(right=-1)
 
     def warn(self, condition: str, text: str) -> None:
         self._warnings.append(self.data.column("warning", 1, f'IF({condition},"{text} ","")'))
@@ -104,7 +146,8 @@ class Template:
         start.put("A10", [["Status"], ["Warnings"]], "bold centre left")
         sample = f'IF(INDEX(Quotes,1,1)="{SAMPLE_MARK}","{_SAMPLE_NOTE}","")'
         start.formula("B9", f'IFERROR({sample},"")', "note indent")
-        _status_line(start.at("B10:M10"), _first(self.reasons), "Status")
+        self.data.sheet.formula(self._verdict_cell, self._verdict, "")
+        _status_line(start.at("B10:M10"), self._first(self.reasons), "Status")
         warning = start.at("B11:M11")
         _line(warning, "&".join(map(str, self._warnings)), "Warning")
         start.xlsx.set_row(warning.top, _STATUS_POINTS)
@@ -115,12 +158,11 @@ class Template:
         if text := reason.read()[0][0]:
             raise InputError(text)
 
-
-def _first(reasons: Sequence[Area]) -> str:
-    text = '"OK"'
-    for reason in reversed(reasons):
-        text = f'IF({reason}<>"",{reason},{text})'
-    return f'IFERROR({text},"{_NOT_INSTALLED}")'
+    def _first(self, reasons: Sequence[Area]) -> str:
+        text = str(self._verdict_cell)
+        for reason in reversed(reasons):
+            text = f'IF({reason}<>"",{reason},{text})'
+        return f'IFERROR({text},"{_NOT_INSTALLED}")'
 
 
 def _line(row: Area, formula: str, name: str = "") -> None:
@@ -133,4 +175,5 @@ def _status_line(row: Area, formula: str, name: str) -> None:
     _line(row, formula, name)
     row.sheet.xlsx.set_row(row.top, _STATUS_POINTS)
     row.sheet.shade(row, f'{relative(row)}="OK"', GOOD)
+    row.sheet.shade(row, f'LEFT({relative(row)},{len(_CAUTION)})="{_CAUTION}"', DOUBTFUL)
     row.sheet.shade(row, f'{relative(row)}<>"OK"', BAD)

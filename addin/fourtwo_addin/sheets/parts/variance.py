@@ -1,10 +1,20 @@
-"""The term structure of realized variance."""
+"""The term structures of realized variance and of the VVIX, and the mark of a variance swap."""
 
 from fourtwo_addin.sheets.parts.tables import header
 from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.writer.area import Area
 from fourtwo_addin.sheets.writer.charts import Axis, Series, chart
 
 _DAYS = (7, 14, 30, 60, 91, 182, 273, 365, 547, 730, 1095)
+#: The arguments of FOURTWO_VARMARK: an example, its style, and its unit.
+_SWAP = {
+    "expiry": ("3m", "expiry", "a date, a tenor or years"),
+    "strike": (0.2, "vol", "as a vol"),
+    "notional": (100_000, "money", "for a vol point; negative if short"),
+    "elapsed": (0.25, "fine", "years that it has run"),
+    "realized": (0.17, "vol", "the vol so far"),
+    "cap": (2.5, "price", "times the strike; blank for none"),
+}
 
 
 def variance_sheet(template: Template) -> None:
@@ -12,7 +22,7 @@ def variance_sheet(template: Template) -> None:
         "Swaps and options on realized variance, jumps included. Option prices are in variance: 0.04 is a "
         "vol of 20%."
     )
-    sheet = template.sheet("Variance", [12, 10, 15, 15, 15, 13, 15, 15], note)
+    sheet = template.sheet("Variance", [12, 10, 15, 15, 15, 13, 15, 15, 10, 3, 11, 13, 32], note)
     sheet.put("A5", "Options' strike, as a vol", "bold")
     vol = sheet.put("C5", 0.2, "input vol", "VarianceStrike")
     strike = sheet.formula("D5", f'IFERROR({vol}*{vol},"")', "formula fine")
@@ -27,7 +37,7 @@ def variance_sheet(template: Template) -> None:
         "variance call",
         "variance put",
     ]
-    header(sheet, "A7", titles, ())
+    header(sheet, "A7", [*titles, "VVIX"], ())
     days = sheet.put("A8", [[day] for day in _DAYS], "input count")
     table = template.book.names["Variance"] = days.sized(len(_DAYS), len(titles))
     years = sheet.formula(table[:, 1], f'IF(ISNUMBER({days}),{days}/365,"")', "formula fine")
@@ -42,11 +52,29 @@ def variance_sheet(template: Template) -> None:
     )
     for at, (formula, style) in enumerate(columns, 2):
         sheet.formula(table[:, at], f'IFERROR({formula},"n/a")', style)
+    vvix = f'IFERROR(FOURTWO_VVIX(Model,{years}),"n/a")'
+    sheet.formula(table[:, -1].moved(right=1), vvix, "output tenths", "Vvix")
+    mark = _swap_mark(sheet.at("K5"))
     series = [
         Series(name, *template.data.points(name, years, column), "both")
         for name, column in (("root of the variance swap", root), ("volatility swap", vols))
     ]
     place = table.moved(len(_DAYS) + 1)
     chart(sheet, place, "Term structure of variance", Axis("years", "0.0"), Axis("vol", "0%"), series, 640)
-    template.status(sheet, "A3:H3", [template.why(table[0, at]) for at in (2, 4, 6)], "VarianceStatus")
+    cells = [*(table[0, at] for at in (2, 4, 6)), table[0, -1].moved(right=1), mark]
+    template.status(sheet, "A3:M3", [*map(template.why, cells)], "VarianceStatus")
     sheet.xlsx.fit_to_pages(1, 1)
+
+
+def _swap_mark(corner: Area) -> Area:
+    """A swap's terms, and its value. Returns the cell of that."""
+    sheet = corner.sheet
+    sheet.put(corner, "Mark a variance swap", "heading")
+    header(sheet, corner.moved(2), ["term", "", ""])
+    rows = [[name, example, unit] for name, (example, _, unit) in _SWAP.items()]
+    styles = [["", f"input {style}", "note indent"] for _, style, _ in _SWAP.values()]
+    table = sheet.put(corner.moved(3), rows, lambda row, column: styles[row][column])
+    terms = sheet.book.names["VarianceSwap"] = table[:, 1]
+    below = sheet.put(table[-1, 0].moved(1), "value", "bold")
+    call = f"FOURTWO_VARMARK(Model,{','.join(str(terms[row, 0]) for row in range(terms.height))})"
+    return sheet.formula(below.moved(right=1), f'IFERROR({call},"n/a")', "output bold money", "VarianceMark")

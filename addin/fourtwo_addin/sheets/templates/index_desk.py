@@ -7,36 +7,38 @@ from typing import Any
 from fourtwo_addin.inputs.chains import READING
 from fourtwo_addin.inputs.settings import SETTINGS
 from fourtwo_addin.sheets.parts import paste
-from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market, parameters_sheet, style_of, summary
-from fourtwo_addin.sheets.parts.formulas import lookup, or_else
+from fourtwo_addin.sheets.parts.consistency import consistency_sheet
+from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market
+from fourtwo_addin.sheets.parts.parameters import INDEX_BLOCK, parameters_sheet, summary
 from fourtwo_addin.sheets.parts.paste import Rows
 from fourtwo_addin.sheets.parts.positions import position_sheets
 from fourtwo_addin.sheets.parts.pricer import index_pricer
 from fourtwo_addin.sheets.parts.printing import print_filled
-from fourtwo_addin.sheets.parts.settings import derived_settings, settings_sheet
-from fourtwo_addin.sheets.parts.tables import header
+from fourtwo_addin.sheets.parts.settings import CHOICES, derived_settings, settings_sheet
 from fourtwo_addin.sheets.parts.template import Template
+from fourtwo_addin.sheets.parts.typed_model import model_sheet
 from fourtwo_addin.sheets.parts.validation import validation_sheet
 from fourtwo_addin.sheets.parts.variance import variance_sheet
-from fourtwo_addin.sheets.writer.area import Area
 from fourtwo_addin.sheets.writer.book import Book
 from fourtwo_core.calibration.targets import MAX_EXPIRIES
-from fourtwo_core.models.constant import PARAMETERS
+from fourtwo_core.models.kinds import FITS
 
 _STEPS = (
     "Clear the Quotes sheet and paste an index option chain at A1, as it came from the vendor.",
     "For a joint fit, paste the same day's VIX chain on VIX quotes. To fit the index alone, clear that "
     "sheet.",
     "On Settings, give the date if the quotes have none. Read the status below, then each market's smiles "
-    "and errors.",
-    "To try other parameters, or to price with no quotes at all, type them on Parameters.",
-    "Price on Pricer and Variance, which do not recalibrate. Validation checks the prices against a "
-    "simulation.",
+    "and errors, and Consistency.",
+    "To try other parameters, or to price with no quotes at all, type them on Model.",
+    "Price on Pricer and Variance. Enter your book on Positions, and read Risk and Explain. None of these "
+    "recalibrates.",
 )
 _FIGURES = {
     "date": "Valuation date",
     "model": "Model",
+    "fit": "Fit",
     "rate": "Rate",
+    "rate_source": "Rate from",
     "vix": "Model's spot VIX",
     "index_quotes_used": "Index quotes scored",
     "index_vol_rmse": "Index vol RMSE",
@@ -46,8 +48,7 @@ _FIGURES = {
     "inside": "VIX inside bid and ask",
     "futures_arpe": "VIX futures' mean error",
 }
-#: The last rows of Model, which are the market's.
-_NOT_TYPED = ("market_vix",)
+_FITS = tuple(name for name in CHOICES["fit"] if FITS[name].takes_index)
 #: A full SPX chain has about 60 expiries and 20,000 quotes.
 _EXPIRIES, _QUOTES = 120, 30_000
 
@@ -55,7 +56,7 @@ _EXPIRIES, _QUOTES = 120, 30_000
 def write_sample(path: Path, values_only: bool = False) -> None:
     from fourtwo_core.market.sample import sample_chain, sample_index_chain
 
-    write(path, sample_index_chain(), {}, sample_chain(), values_only=values_only)
+    write(path, sample_index_chain(), {"fit": "term"}, sample_chain(), values_only=values_only)
 
 
 def write(
@@ -69,12 +70,10 @@ def write(
     values_only: bool = False,
 ) -> None:
     with Book(path, "FourTwo index desk", values_only) as book:
-        note = "Index options, realized variance and the VIX from one set of parameters."
+        note = "Index options, realized variance and the VIX from one model."
         template = Template(book, "FourTwo index desk", note, _STEPS)
-        labels = [
-            label for label in SETTINGS if label in settings or label not in ("fit", "method", "underlying")
-        ]
-        settings_sheet(template, labels, {"model": "4/2", **settings})
+        labels = [label for label in SETTINGS if label in settings or label not in ("method", "underlying")]
+        settings_sheet(template, labels, {"model": "4/2", "fit": "surface", **settings}, fit=_FITS)
         paste.paste_sheet(template, "Quotes", "Quotes", quotes, paste.INDEX_CHAIN, "an index option chain")
         area = paste.paste_sheet(
             template, "VIX quotes", "VixQuotes", vix_quotes, paste.VIX_CHAIN, "a VIX option chain"
@@ -84,8 +83,8 @@ def write(
         if history:
             paste.history_sheet(template, history, "VIX closes")
             arguments += ",History"
-        block = parameters_sheet(template, f"FOURTWO_CALIBRATE({arguments})", 1)
-        model = _model_in_use(template, block)
+        block = parameters_sheet(template, f"FOURTWO_CALIBRATE({arguments})", INDEX_BLOCK, log_days=True)
+        model = model_sheet(template, block)
         _scoring_settings(template)
 
         index = Market(template, "Index", "", "Model", "Quotes", "IndexSettings")
@@ -104,39 +103,23 @@ def write(
         vix.smiles_sheet("VIX smiles")
         index.fit_sheet("Index fit", max(_QUOTES, 2 * len(quotes)))
         vix.fit_sheet("VIX fit", 2 * area.height)
-        index_pricer(template, index, model)
+        consistency_sheet(template)
+        index_pricer(template, model)
         position_sheets(template, vix, model, index)
         variance_sheet(template)
         validation_sheet(template)
 
-        summary(template, block, _FIGURES)
-        index.smile_chart(template.start, "D16", 1, "Index smile (the second on its sheet)", 495)
+        corner = summary(template, block, _FIGURES)
+        index.smile_chart(template.start, corner, 1, "Index smile (the second on its sheet)", 495)
         if vix_quotes:
-            vix.smile_chart(template.start, "I16", 1, "VIX smile (the second on its sheet)", 495)
+            vix.smile_chart(
+                template.start, corner.moved(right=5), 1, "VIX smile (the second on its sheet)", 495
+            )
         else:
-            index.smile_chart(template.start, "I16", 3, "Index smile (the fourth on its sheet)", 495)
+            index.smile_chart(
+                template.start, corner.moved(right=5), 3, "Index smile (the fourth on its sheet)", 495
+            )
         template.finish()
-
-
-def _model_in_use(template: Template, block: Area) -> Area:
-    """The calibrated values, each of which gives way to a typed one."""
-    sheet, labels = block.sheet, ("date", "rate", *PARAMETERS, *_NOT_TYPED)
-    sheet.set_widths(block.right + 1, [3, 12, 14, 14, 14, 14])
-    corner = header(sheet, block.beside(), ["Model", "in use", "type over"])
-    model = template.book.names["Model"] = corner.moved(1).sized(len(labels), 2)
-    sheet.put(model, [[label] for label in labels], "bold")
-    typed = template.book.names["Typed"] = model[: -len(_NOT_TYPED), 1].moved(right=1)
-    sheet.put(typed, [[None]] * typed.height, lambda row, _: f"input {style_of(labels[row])}")
-    for row, label in enumerate(labels):
-        formula = lookup(block, label)
-        if row < typed.height:
-            formula = or_else(typed[row, 0], formula)
-        sheet.formula(model[row, 1], formula, f"formula {style_of(label)}")
-    notes = [["The other sheets price with Model."], ["Start shows the errors of the calibration itself."]]
-    sheet.put(model.moved(len(labels) + 1), notes, "note")
-    text = "Values typed on Parameters override this fit on all other sheets."
-    template.start.formula("B15", f'IF(COUNTA(Typed)>0,"{text}","")', "bold indent")
-    return model
 
 
 def _scoring_settings(template: Template) -> None:

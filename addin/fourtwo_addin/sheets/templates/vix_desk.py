@@ -6,8 +6,9 @@ from typing import Any
 
 from fourtwo_addin.inputs.settings import SETTINGS
 from fourtwo_addin.sheets.parts import paste
-from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market, parameters_sheet, summary
+from fourtwo_addin.sheets.parts.fit_sheets import PAGE_ROWS, Market
 from fourtwo_addin.sheets.parts.formulas import lookup
+from fourtwo_addin.sheets.parts.parameters import VIX_BLOCK, parameters_sheet, summary
 from fourtwo_addin.sheets.parts.paste import Rows
 from fourtwo_addin.sheets.parts.positions import position_sheets
 from fourtwo_addin.sheets.parts.pricer import vix_pricer
@@ -21,11 +22,11 @@ _DEFAULTS = {"model": "4/2", "fit": "surface", "method": "desk"}
 _STEPS = (
     "Clear the Quotes sheet and paste a VIX option chain at A1, as it came from the vendor. Futures are "
     "optional.",
-    "On Settings, give the date if the quotes have none. Keep fit=surface for risk, or choose per-expiry to "
-    "mark a book.",
+    "On Settings, give the date if the quotes have none. fit=term marks the whole chain and matches every "
+    "future.",
     "Read the status below. Then judge the fit on Smiles, Errors and Fit, which says why any quote was left "
     "out.",
-    "Price on Pricer. Enter your futures and options on Positions, and read Risk. None of these "
+    "Price on Pricer. Enter your futures and options on Positions, and read Risk and Explain. None of these "
     "recalibrates.",
     'In your own formulas, name the fitted block: FOURTWO_VIXCALL(Parameters, 20, "30d"). FOURTWO_HELP() '
     "lists the rest.",
@@ -43,14 +44,12 @@ _FIGURES = {
     "rmse": "Calls' RMSE, in points",
     "futures_arpe": "Futures' mean error",
 }
-#: Columns for a per-expiry block. A VIX chain has about 15 expiries.
-_SMILES = 25
 
 
 def write_sample(path: Path, values_only: bool = False) -> None:
     from fourtwo_core.market.sample import sample_chain
 
-    write(path, sample_chain(), {}, values_only=values_only)
+    write(path, sample_chain(), {"fit": "term"}, values_only=values_only)
 
 
 def write(
@@ -72,7 +71,7 @@ def write(
         paste.history_sheet(template, history, "VIX closes, for method=paper,")
         blank = template.data.reserve("no index quotes", 1)
         block = parameters_sheet(
-            template, f"FOURTWO_CALIBRATE(Quotes,Settings,Futures,{blank},History)", _SMILES
+            template, f"FOURTWO_CALIBRATE(Quotes,Settings,Futures,{blank},History)", VIX_BLOCK
         )
         template.warn(
             f'{lookup(block, "index_quotes_used")}<>""',
@@ -90,7 +89,7 @@ def write(
         vix_pricer(template, market)
         position_sheets(template, market, block)
 
-        summary(template, block, _FIGURES)
-        market.futures_chart(template.start, "D16", 495)
-        market.smile_chart(template.start, "I16", 1, "VIX smile (the second on Smiles)", 495)
+        corner = summary(template, block, _FIGURES)
+        market.futures_chart(template.start, corner, 495)
+        market.smile_chart(template.start, corner.moved(right=5), 1, "VIX smile (the second on Smiles)", 495)
         template.finish()

@@ -199,6 +199,7 @@ _FUNCTIONS: dict[str, Callable[..., Grid]] = {
     "COUNT": lambda cells: grid(float(len(_numbers(cells)))),
     "COUNTA": lambda cells: grid(float(np.count_nonzero(cells != None))),  # noqa: E711
     "EXP": _numeric(math.exp),
+    "FIND": _strict(lambda part, cell: float(_text(cell).index(part) + 1)),
     "FREQUENCY": _frequency,
     "IF": _each(lambda test, yes, no=False: test if isinstance(test, Error) else yes if test else no),
     "IFERROR": _each(lambda value, other: other if isinstance(value, Error) else value),

@@ -26,6 +26,8 @@ def write_cells(sheet: Sheet) -> None:
                     _write_value(sheet, area.top + i, area.left + j, value, entry.style_at(i, j))
         if entry.formula and not sheet.book.values_only:
             _write_formula(sheet, entry, values[0, 0])
+    for column in sheet.hidden_columns:
+        sheet.xlsx.set_column(column, column, sheet.widths[column], None, {"hidden": True})
 
 
 def _style_columns(sheet: Sheet, entry: Entry) -> None:

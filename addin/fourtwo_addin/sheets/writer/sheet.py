@@ -28,6 +28,7 @@ class Sheet:
         self.book, self.name, self.widths = book, name, list(widths)
         self.entries: list[Entry] = []
         self._merged: list[Area] = []
+        self.hidden_columns: list[int] = []
         self.xlsx = book.xlsx.add_worksheet(name)
         self.xlsx.hide_gridlines(2)
         self.xlsx.set_landscape()

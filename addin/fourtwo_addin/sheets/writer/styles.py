@@ -42,6 +42,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "formula": {"bg_color": "#F3F4F6"},
     "output": FILLED,
     "paste": {"font_color": "#0000FF", "bg_color": "#FFF9E5"},
+    "small": {"font_size": 10},
     "bold": {"bold": True},
     "status": {"valign": "vcenter", "align": "left", "indent": 1},
     "centre": {"align": "center", "valign": "vcenter"},
