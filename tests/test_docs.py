@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def text_of(page):
@@ -33,7 +33,8 @@ def test_no_command_carries_a_comment(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in text_of(PAGES[0])] == []
+    links = [f"({page.relative_to(ROOT).as_posix()})" for page in PAGES[1:]]
+    assert [link for link in links if link not in text_of(PAGES[0])] == []
 
 
 def test_ci_ends_with_the_readmes_test_command():
@@ -45,4 +46,4 @@ def test_the_python_examples_run():
     names = {}
     for example in examples:
         exec(example, names)
-    assert names["fit"].model.kappa == 3
+    assert names["block"].model.base.kappa == 3
