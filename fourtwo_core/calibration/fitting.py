@@ -11,7 +11,7 @@ from fourtwo_core import checks
 from fourtwo_core.calibration import markets
 from fourtwo_core.calibration.fits.job import Job, Outcome
 from fourtwo_core.calibration.result import Calibration
-from fourtwo_core.calibration.scoring import oddities, quality
+from fourtwo_core.calibration.scoring import consistency, oddities, quality
 from fourtwo_core.calibration.scoring.tables import fit_table, futures_arpe, map_size, scorer
 from fourtwo_core.calibration.search.basins import FAMILY_NAMES, Progress
 from fourtwo_core.calibration.search.space import Space, checked_hold
@@ -111,6 +111,7 @@ def _report(job: Job, outcome: Outcome, **fields: Any) -> Calibration:
             fields |= _vix_errors(outcome, market, table)
         else:
             fields["index_errors"] = scorer(market, table)(marked, None)
+            job.doubts += consistency.variance_doubts(model, market)
     verdict, reasons = quality.overall(verdicts, job.doubts, FITS[fields["fit"]].advice)
     sources = {name for market in given for name in market.forwards["source"][market.forwards["forward"] > 0]}
     held = {

@@ -27,6 +27,8 @@ _STEEPEST_WING = 1.0
 _LOWEST_K, _HIGHEST_K = math.log(1e-3), math.log(20.0)
 #: On each side of the forward. The rule's error is under 1e-5 of the strip.
 _NODES = 301
+#: A strip's tolerance is this many uncertainties, and this share of its vol for tails that no quote shows.
+_SURE_UNCERTAINTIES, _SURE_SHARE = 2.0, 0.1
 
 
 class Strip(NamedTuple):
@@ -88,6 +90,29 @@ def strips(quotes: Quotes) -> dict[float, Strip]:
     return found
 
 
+class StripVols(NamedTuple):
+    """An index's strips as vols, in points, by rising years to expiry."""
+
+    years: Floats
+    vol: Floats
+    uncertainty: Floats
+
+    @property
+    def tolerance(self) -> Floats:
+        """A vol that is further than this from a strip's contradicts the quotes."""
+        return _SURE_UNCERTAINTIES * self.uncertainty + _SURE_SHARE * self.vol
+
+
+def strip_vols(quotes: Quotes) -> StripVols:
+    """`strips` of index quotes, as the vols at which the market prices variance to each expiry."""
+    found = [
+        (years, each.value, each.uncertainty) for years, each in strips(quotes).items() if each.value > 0
+    ]
+    years, total, uncertainty = np.reshape(found, (-1, 3)).T
+    vol = 100 * np.sqrt(total / years)
+    return StripVols(years, vol, vol * uncertainty / (2 * total))
+
+
 def _smile(rows: pd.DataFrame, forward: float) -> _Smile:
     """Where a strike has a call and a put with a vol, the one with the narrower spread counts."""
     strike, bid, ask, mid, discount = (
@@ -110,7 +135,7 @@ def _smile(rows: pd.DataFrame, forward: float) -> _Smile:
 
 def _strip(smile: _Smile, power: int) -> Strip:
     """2∫Q(K) K^power dK on a forward of 1."""
-    from scipy.integrate import simpson  # Both are slow to import, and no fit needs them.
+    from scipy.integrate import simpson  # Both are slow to import, and no VIX fit needs them.
     from scipy.interpolate import PchipInterpolator
 
     # The nodes crowd towards the forward, where Q has its kink: a row for the puts, and one for the calls.

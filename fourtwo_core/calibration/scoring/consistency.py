@@ -12,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from fourtwo_core.calibration.markets import paired
+from fourtwo_core.calibration.targets import expiry_name
 from fourtwo_core.checks import DAY, Floats
 from fourtwo_core.errors import InputError
 from fourtwo_core.market.quotes import Quotes
-from fourtwo_core.market.strips import FEWEST_STRIKES, Strip, strips
+from fourtwo_core.market.strips import FEWEST_STRIKES, Strip, strip_vols, strips
 from fourtwo_core.models.dynamics import HORIZON
 from fourtwo_core.models.interface import Model, dynamics_of
 
@@ -29,6 +30,8 @@ _LUMP = 1.5 * DAY
 _SAME_DAY = 0.5 * DAY
 #: The model follows a market if it is within this share of the gap from it.
 _FOLLOWS = 1 / 3
+#: Years. The model's variance is not judged by a shorter strip.
+_SHORTEST_JUDGED = 7 * DAY
 _NO_STRIP = Strip(math.nan, math.nan, math.nan, math.nan)
 
 
@@ -56,12 +59,12 @@ def consistency_table(model: Model, quotes: Quotes, index_quotes: Quotes) -> pd.
     between strikes and index expiries leave open. `note` says whether the markets disagree by more than that,
     and which the model follows. What the quotes do not give is NaN, and `note` says why.
 
-    >>> from fourtwo_core import read_quotes
+    >>> from fourtwo_core import calibrate, read_quotes
     >>> from fourtwo_core.market import sample
     >>> of_vix, of_index = read_quotes(sample.sample_chain()), read_quotes(sample.sample_index_chain())
-    >>> table = consistency_table(sample.MODEL, of_vix, of_index)
+    >>> table = consistency_table(calibrate(of_vix, fit="term").model, of_vix, of_index)
     >>> table.loc[1, ["index_strip", "vix_strip", "model", "uncertainty"]].astype(float).round(1).tolist()
-    [19.3, 20.4, 20.5, 0.8]
+    [19.0, 19.3, 19.3, 0.7]
     """
     dynamics = dynamics_of(model, "the consistency table")
     of_vix, of_index = paired(quotes, index_quotes)
@@ -76,6 +79,22 @@ def consistency_table(model: Model, quotes: Quotes, index_quotes: Quotes) -> pd.
         note = "; ".join(_missing(by_index, by_vix, future)) or _verdict(figures, curve.bounds(years))
         rows.append((expiry, years, years / DAY, future, *figures, note))
     return pd.DataFrame(rows, columns=["expiry", "years", "days", "future", *_Figures._fields, "note"])
+
+
+def variance_doubts(model: Model, index_quotes: Quotes) -> list[str]:
+    """In words, where the model's variance contradicts the index's strips, as its tails can unseen."""
+    market = strip_vols(index_quotes)
+    vols = 100 * np.sqrt(dynamics_of(model, "its variance").vix_variance(market.years) / market.years)
+    misses = np.abs(vols - market.vol) / market.tolerance
+    # A strip of a few days rests on the ticks of its cheapest options.
+    misses[market.years < _SHORTEST_JUDGED] = 0.0
+    if misses.max(initial=0.0) <= 1:
+        return []
+    at = int(misses.argmax())
+    return [
+        f"the model prices variance to {expiry_name(index_quotes, float(market.years[at]))} at a vol of "
+        f"{vols[at]:.1f}, and a strip of the index's options at {market.vol[at]:.1f}"
+    ]
 
 
 class _VarianceCurve:

@@ -26,6 +26,8 @@ _FEWEST = 4
 #: Of the price. A future this far outside its neighbours is named, and one this far is left out unless its
 #: options bear it out. The December dip is about 3%.
 _ODD_FUTURE, _WRONG_FUTURE = 0.05, 0.15
+#: A spot that is this many times too far from the first future is more likely mistyped than in a spike.
+_WRONG_SPOT = 2.0
 _NAMED = 3
 
 
@@ -62,9 +64,11 @@ def without_odd_futures(quotes: Quotes, notes: list[str], doubts: list[str]) -> 
     curve = {years: price for years, (price, _) in known_futures(quotes, every_expiry=True).items()}
     if quotes.spot and curve:
         years, price = min(curve.items())
-        if abs(math.log(price / quotes.spot)) > _ODD_FUTURE * (1 + math.sqrt(years / DAY)):
+        oddness = abs(math.log(price / quotes.spot)) / (_ODD_FUTURE * (1 + math.sqrt(years / DAY)))
+        if oddness > 1:
             name = expiry_name(quotes, years)
-            notes.append(f"the spot VIX, {quotes.spot:g}, is far from the future of {name}, {price:.6g}")
+            text = f"the spot VIX, {quotes.spot:g}, is far from the future of {name}, {price:.6g}"
+            (doubts if oddness > _WRONG_SPOT else notes).append(text)
     while (worst := _oddest_future(curve, quotes.spot)) is not None:
         years, distance = worst
         name, price = expiry_name(quotes, years), curve.pop(years)

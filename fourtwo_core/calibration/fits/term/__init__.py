@@ -14,6 +14,7 @@ from fourtwo_core.calibration.fits.term import periods, solving
 from fourtwo_core.calibration.fits.term.coordinates import TermSpace
 from fourtwo_core.calibration.fits.term.objective import Markets
 from fourtwo_core.calibration.fits.term.smile_maps import fit_maps
+from fourtwo_core.calibration.scoring.consistency import variance_doubts
 from fourtwo_core.calibration.search.basins import WORTH_A_MOVE, Found
 from fourtwo_core.calibration.search.space import with_leverage
 from fourtwo_core.calibration.search.starts import starts
@@ -46,6 +47,10 @@ def fit(job: Job) -> Outcome:
     found = _refit(job, space, markets) or _from_cold(job, space, markets)
     if not np.isfinite(found.cost):
         raise DomainError("no admissible parameters can price these quotes with the values that are held")
+    if job.quotes and job.index_quotes and variance_doubts(space.model(found.point), job.index_quotes):
+        # The VIX quotes mostly settle the variance, so a joint fit hears the strips only if it must.
+        markets = markets.with_strips(job.index_quotes)
+        found = _refined(job, space, markets, found.point)
     model = space.model(found.point) if markets.vix is None else _matching(job, space, markets, found.point)
     model = _reported(job, space, model)
     _note_odd_betas(job, model)

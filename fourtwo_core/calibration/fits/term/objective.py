@@ -10,13 +10,15 @@ import numpy as np
 
 from fourtwo_core.calibration.fits import joint
 from fourtwo_core.calibration.fits.job import Job
-from fourtwo_core.calibration.fits.term.index_values import index_values
+from fourtwo_core.calibration.fits.term.index_values import index_values, variance_vols
 from fourtwo_core.calibration.fits.term.values import Errors, Residuals, Values
 from fourtwo_core.calibration.fits.term.vix_values import STEERED, VixValues, vix_values
 from fourtwo_core.calibration.search.space import Columns
 from fourtwo_core.calibration.search.vix_objective import COARSE, COARSE_OPTIONS, FINE
 from fourtwo_core.calibration.targets import Targets, vix_targets, with_firm_vols
 from fourtwo_core.checks import Floats
+from fourtwo_core.market.quotes import Quotes
+from fourtwo_core.market.strips import StripVols, strip_vols
 from fourtwo_core.models import betas
 
 #: Points, added in quadrature to each half spread. The map takes up the cents, so the bare model's penny-wide
@@ -39,6 +41,11 @@ _FEWEST_OPTIONS = 25
 
 #: Beside index options each market counts as this many quotes, with these ordinary errors in vol points.
 _JOINT_COUNT, _INDEX_VOL_ERROR, _VIX_VOL_ERROR = 200, 0.3, 2.3
+#: Deltas from 5 to 95 do not see the tails, where a model can hide any variance. So the index's strips count
+#: as this many quotes.
+_STRIP_COUNT = 40
+#: Years between expiries beyond which their midpoint has a strip too, and its uncertainty as a share of it.
+_LONG_GAP, _MIDPOINT_UNCERTAINTY = 10 / 365, 0.03
 #: Index strikes of each expiry; then the expiries and strikes of the coarse stage.
 _INDEX_STRIKES, _COARSE_EXPIRIES, _COARSE_STRIKES = 16, 7, 8
 #: Of the forward: the index pricer's tolerance in the coarse stage and in the fine one.
@@ -55,6 +62,7 @@ class Markets:
     beta: float | None
     #: Of an error of 1 in a beta.
     steering: float
+    strips: StripVols | None = None
     is_coarse: bool = False
 
     @staticmethod
@@ -70,9 +78,13 @@ class Markets:
             _INDEX_STRIKES
         )
         if job.quotes is None:
-            return Markets(None, index, None, None, 0.0)
+            return Markets(None, index, None, None, 0.0).with_strips(job.index_quotes)
         vix = _in_vols(joint.vix_options(job.quotes, with_firm_vols), _VIX_VOL_ERROR)
         return Markets(vix, index, spot, job.beta, _BETA_WEIGHT * _JOINT_COUNT**0.5)
+
+    def with_strips(self, index_quotes: Quotes) -> "Markets":
+        strips = strip_vols(index_quotes)
+        return replace(self, strips=_with_midpoints(strips)) if len(strips.years) else self
 
     @property
     def level(self) -> float:
@@ -103,7 +115,7 @@ class Markets:
         return replace(self, vix=vix, index=index, is_coarse=True)
 
     def errors(self, ends: Floats) -> Errors:
-        """The options' errors; then those of the futures and the spot, and of the betas."""
+        """The options' errors, then the strips'; then those of the futures and the spot, and of the betas."""
 
         def errors(parameters: Columns) -> Residuals:
             found = Residuals([], [])
@@ -122,13 +134,17 @@ class Markets:
                     self._levels(values, _COARSE_LEVEL_WEIGHT if self.is_coarse else _FINE_LEVEL_WEIGHT)
                 )
                 found.others.extend(self._dynamics(values))
+            if self.strips is not None:
+                years, vols, uncertainty = self.strips
+                weight = (_STRIP_COUNT / len(years)) ** 0.5 / np.hypot(_INDEX_VOL_ERROR, uncertainty)
+                found.quotes.append(variance_vols(parameters, ends, years).errors(vols, weight))
             return found
 
         return errors
 
     def misfits(self, ends: Floats, parameters: Columns) -> Floats:
         """For a joint fit, each market's mean squared error, in ordinary errors, as (point, market)."""
-        squares = [(part.value**2).sum(axis=1) for part in self.errors(ends)(parameters).quotes]
+        squares = [(part.value**2).sum(axis=1) for part in self.errors(ends)(parameters).quotes[:2]]
         return np.nan_to_num(np.column_stack(squares) / _JOINT_COUNT, nan=np.inf)
 
     def level_errors(self, ends: Floats, weight: float) -> Errors:
@@ -159,3 +175,13 @@ class Markets:
 def _in_vols(targets: Targets, ordinary_error: float) -> Targets:
     count = len(targets.row)
     return replace(targets, weight=np.full(count, (_JOINT_COUNT / count) ** 0.5 / ordinary_error))
+
+
+def _with_midpoints(strips: StripVols) -> StripVols:
+    """With a strip in each long gap, so that the fit cannot heap a period's variance at one end."""
+    known = np.append(0.0, strips.years)
+    years = ((known[:-1] + known[1:]) / 2)[np.diff(known) > _LONG_GAP]
+    vol = np.sqrt(np.interp(years, known, np.append(0.0, strips.vol**2 * strips.years)) / years)
+    uncertainty = np.interp(years, strips.years, strips.uncertainty) + _MIDPOINT_UNCERTAINTY * vol
+    together = np.hstack([strips, [years, vol, uncertainty]])
+    return StripVols(*together[:, together[0].argsort()])

@@ -114,6 +114,12 @@ def test_a_far_future_typed_ten_too_high_is_named_and_moves_no_other_mark(quotes
     assert moved <= (0.15 if kind == "surface" else 0.05)
 
 
+def test_a_mistyped_spot_is_named_and_rules_out_good(quotes):
+    fit = calibrate(dataclasses.replace(quotes, spot=quotes.spot + 10), fit="term")
+    assert fit.quality == "rough"
+    assert f"the spot VIX, {quotes.spot + 10:g}, is far from the future" in fit.notes[0]
+
+
 def test_progress_names_each_stage(quotes):
     lines = []
     calibrate(quotes, fit="term", progress=lines.append)

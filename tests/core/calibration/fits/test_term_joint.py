@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
-from fourtwo_core import InputError, calibrate, fit_table, index, read_quotes, vix
+from fourtwo_core import InputError, calibrate, fit_table, index, read_quotes, variance, vix
+from fourtwo_core.calibration.scoring.consistency import variance_doubts
+from fourtwo_core.market.strips import strip_vols
 from tests.core.pricing.term_oracles import EVENTFUL
 from tests.reference.joint_selection import joint_selection
 from tests.reference.real_chains import FEBRUARY, chain
@@ -26,6 +28,26 @@ def test_an_event_gets_its_own_variance():
     assert fit.diagnostics()["forward_variance"] == pytest.approx(
         true / np.diff([0, *fit.model.until]), rel=0.05
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "close"),  # Cboe's VIX on that day.
+    [("cboe_2011-01-24.csv", 17.65), ("cboe_2022-06-10.csv", 27.75), ("vols_2023-02-15.csv", 18.23)],
+)
+def test_a_fit_to_the_index_alone_hides_no_variance_in_its_tails(market, name, close):
+    quotes = read_quotes(market / "index_options" / name)
+    fit, strips = calibrate(quotes, fit="term"), strip_vols(quotes)
+    assert vix.spot(fit.model) == pytest.approx(close, rel=0.06)
+    at = np.abs(strips.years - 0.5).argmin()
+    assert 100 * variance.swap(fit.model, strips.years[at]) ** 0.5 == pytest.approx(strips.vol[at], rel=0.1)
+    assert not any("prices variance" in note for note in fit.notes)
+
+
+def test_a_variance_that_contradicts_the_strips_is_named():
+    quotes = index_chain(EVENTFUL, EVENTFUL.until[2:4])
+    assert variance_doubts(EVENTFUL, quotes) == []
+    (doubt,) = variance_doubts(EVENTFUL.replace(extra=0.1), quotes)
+    assert "and a strip of the index's options at" in doubt
 
 
 def test_too_many_index_expiries_are_refused_at_once():
