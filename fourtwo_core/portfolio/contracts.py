@@ -37,6 +37,11 @@ _ROOTS = {
 }
 
 
+#: Other products that a volatility desk trades, which must never pass for one of ours.
+_OTHER_ROOTS = "VXX VXZ UVXY UVIX SVXY SVIX VIXY VIXM SPIKE FVS OVS SPY QQQ IWM NDX RUT NQ RTY SX5E"
+KNOWN_ROOTS = frozenset([*_ROOTS, *_OTHER_ROOTS.split()]) - {"INDEX"}
+
+
 def contract_of(root: str) -> Contract:
     """The contract of a root in capitals. One whose terms are not known is refused.
 

@@ -1,7 +1,7 @@
 """Which columns of a table of positions are ours. The rest are the user's own, and are left alone."""
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from fourtwo_core.blocks.labels import label_of
 from fourtwo_core.cells import Cell, Rows, pass_error, shown
@@ -18,6 +18,7 @@ _SPELLINGS = {
     "traded": "traded_price trade_price",
     "ticker": "option_symbol local_symbol symbol financial_instrument instrument security contract",
     "underlying": "underlying_symbol",
+    "root": "root_symbol option_root trading_class",
     "settlement": "settlement_price final_settlement",
     "start": "start_date",
     "elapsed": "",
@@ -34,6 +35,10 @@ _MEANINGS = {
 }
 #: Beside a column of expiries, these are more likely to hold the user's own names than tickers.
 _VAGUE_TICKERS = ("instrument", "security", "contract")
+#: Columns that may be the user's own, but that set the contract wherever a cell names one.
+_MAY_NAME_CONTRACTS = (*_VAGUE_TICKERS, "product", "class", "code", "name", "description")
+#: A word that is near to one of these is no misspelling of it.
+_NEVER_MISSPELT = ("side", "action", "root")
 #: difflib's ratio. It passes a dropped, added or swapped letter in any of our names of five letters or more.
 _ALIKE = 0.8
 #: As near to one of ours as a misspelling, but words in their own right.
@@ -77,6 +82,16 @@ def find_header(rows: Rows) -> tuple[int, dict[str, int]]:
     return 0, _places(rows[0])
 
 
+def naming_places(header: list[Cell], places: Mapping[str, int]) -> list[int]:
+    """The columns that are not in `places`, but may hold a root or a ticker.
+
+    >>> naming_places(["Product", "Expiry", "Qty"], {"expiry": 1, "quantity": 2})
+    [0]
+    """
+    named = [at for at, cell in enumerate(header) if _label(cell) in _MAY_NAME_CONTRACTS]
+    return [at for at in named if at not in places.values()]
+
+
 def _label(cell: Cell) -> str:
     return label_of(cell.lstrip("\ufeff")) if isinstance(cell, str) else ""
 
@@ -96,7 +111,7 @@ def _places(header: list[Cell]) -> dict[str, int]:
             places[column] = labels.index(label)
     if "expiry" in places and "ticker" in places and labels[places["ticker"]] in _VAGUE_TICKERS:
         del places["ticker"]
-    absent = [column for column in COLUMNS if column not in places and column not in ("side", "action")]
+    absent = [column for column in COLUMNS if column not in places and column not in _NEVER_MISSPELT]
     for cell, label in zip(header, labels, strict=True):
         if label not in _MEANINGS and (meant := _misspelt(label, absent)):
             raise InputError(

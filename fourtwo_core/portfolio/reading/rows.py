@@ -17,9 +17,9 @@ from fourtwo_core.market.time.expiries import PM_SETTLEMENT, parse_expiry, years
 from fourtwo_core.portfolio import contracts
 from fourtwo_core.portfolio.limits import check_count
 from fourtwo_core.portfolio.positions import Position
-from fourtwo_core.portfolio.reading.columns import find_header
+from fourtwo_core.portfolio.reading.columns import find_header, naming_places
 from fourtwo_core.portfolio.reading.notation import Notation
-from fourtwo_core.portfolio.reading.tickers import Ticker, read_future, read_ticker
+from fourtwo_core.portfolio.reading.tickers import Ticker, names_a_contract, read_future, read_ticker
 
 __all__ = ["read_positions"]
 
@@ -67,6 +67,10 @@ def positions_in_cells(rows: Rows, date: dt.date | None) -> list[Position | None
     top, places = find_header(rows)
     check_count(len(rows) - top - 1)
     table = [_filled(row, places) for row in rows[top + 1 :]]
+    for place in naming_places(rows[top], places):
+        for filled, cells in zip(table, rows[top + 1 :], strict=True):
+            if filled and place < len(cells) and names_a_contract(cells[place], date):
+                filled.setdefault("root", cells[place])
     notation = Notation(table)
     # A column such as action is the user's own, unless it says somewhere that a row was bought or sold.
     if "action" in places and "side" not in places and any(_sign(row.get("action")) for row in table):
@@ -111,7 +115,7 @@ def _position(row: _Row, date: dt.date | None) -> Position:
     kind = _kind(row.get("type"), ticker)
     expiry = row.get("expiry")
     code = read_future(expiry, date) if isinstance(expiry, str) else None
-    root = _root(kind, ticker, code, _ticker(row.get("underlying"), "underlying", date))
+    root = _root(kind, ticker, code, [_ticker(row.get(name), name, date) for name in ("underlying", "root")])
     contract = contracts.contract_of(root)
 
     # A code without a root, such as U23, is a month of whatever the row is on.
@@ -161,10 +165,9 @@ def _kind(cell: Cell, ticker: Ticker) -> str:
     return kind
 
 
-def _root(kind: str, ticker: Ticker, code: Ticker | None, underlying: Ticker) -> str:
-    """The root that sets the contract. The ticker, the expiry's code and `underlying` may each name one."""
-    code_root = code.root if code else None
-    named = [root for root in (ticker.root, code_root, underlying.root) if root]
+def _root(kind: str, ticker: Ticker, code: Ticker | None, others: list[Ticker]) -> str:
+    """The root that sets the contract. The ticker, the expiry's code and other columns may each name one."""
+    named = [each.root for each in (ticker, code, *others) if each and each.root]
     markets = {contracts.contract_of(root).underlying: root for root in named}
     if len(markets) > 1:
         raise InputError(
@@ -172,7 +175,8 @@ def _root(kind: str, ticker: Ticker, code: Ticker | None, underlying: Ticker) ->
         )
     if kind != "future" and "vix" in markets:
         # A VIX option may give its expiry or its underlying as the future that settles with it.
-        named = [root for root in (ticker.root, None if underlying.kind else underlying.root) if root]
+        no_futures = (each for each in others if each.kind != "future")
+        named = [each.root for each in (ticker, *no_futures) if each.root]
     # VIX and SPX say only which market it is, so VXM or XSP beside them sets the size.
     generic = (contracts.VIX, contracts.INDEX)
     specific = [root for root in named if contracts.contract_of(root) not in generic]

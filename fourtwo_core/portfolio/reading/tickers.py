@@ -6,11 +6,11 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from fourtwo_core.errors import InputError
+from fourtwo_core.errors import FourTwoError, InputError
 from fourtwo_core.market.reading.symbols import Symbol, read_root, read_symbol
 from fourtwo_core.market.time import calendar
 from fourtwo_core.market.time.dates import from_serial
-from fourtwo_core.portfolio.contracts import contract_of
+from fourtwo_core.portfolio.contracts import KNOWN_ROOTS, contract_of
 
 #: ESZ5, /MESZ25, ESZ25 Index. They are listed for March, June, September and December.
 _INDEX_FUTURE = re.compile(r"[/@]?(?P<root>M?ES) ?(?P<month>[HMUZ] ?(?:\d{4}|\d\d?))(?: INDEX)?")
@@ -60,6 +60,21 @@ def read_future(text: str, date: dt.date | None) -> Ticker | None:
     if (root := calendar.contract_root(code)) is None:
         return None
     return Ticker(root or None, "future", calendar.contract_expiry(code, date))
+
+
+def names_a_contract(cell: object, date: dt.date | None) -> bool:
+    """Whether free text is an option's symbol, a future's code or a known root.
+
+    >>> [names_a_contract(text, None) for text in ("VXMU23", "VXX", "HEDGE", "my hedge")]
+    [True, True, False, False]
+    """
+    if not isinstance(cell, str):
+        return False
+    try:
+        ticker = read_ticker(cell, date)
+    except FourTwoError:
+        return False
+    return ticker.root in KNOWN_ROOTS or ticker.strike is not None
 
 
 def _settlement(symbol: Symbol) -> dt.date | None:

@@ -190,3 +190,17 @@ def test_a_misspelt_column_is_refused_and_one_of_the_users_own_is_not(label, mea
         one(ticker="VXU23", **{label: 5})
     own = dict.fromkeys(("account", "book", "trader", "strategy", "ticket", "Trade Date", "price"), "#N/A")
     assert one(ticker="VXU23", **own) == one(ticker="VXU23")
+
+
+@pytest.mark.parametrize("header", ["Root", "Trading Class", "Product", "Class", "Instrument", "Contract"])
+def test_a_root_under_any_likely_header_sets_the_contract(header):
+    assert one(expiry="2023-09-20", type="FUT", **{header: "VXM"}).point_value == 100
+    assert one(expiry="2023-09-20", type="FUT", symbol="VIX", **{header: "VXMU23"}).point_value == 100
+    assert one(expiry="2023-09-20", type="call", strike=20, **{header: "VXU23"}).market == "vix"
+    with pytest.raises(FourTwoError, match="VXX is not a contract"):
+        one(expiry="2023-09-20", type="call", strike=20, **{header: "VXX"})
+
+
+@pytest.mark.parametrize("text", ["FUT", "HEDGE", "Index", "Sep roll", "H24", 7])
+def test_other_text_under_such_a_header_is_the_users_own(text):
+    assert terms(one(expiry="2023-09-20", type="FUT", product=text)) == ("vix", "future", TO_VIX, None)
