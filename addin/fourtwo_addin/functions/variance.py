@@ -37,9 +37,7 @@ def varput(block: Block, strike: Values, expiry: Values, rate: Values) -> Values
     EXPIRY,
     number_argument("strike", "The strike as a vol: 0.2 for 20%."),
     number_argument("notional", "Money for a vol point (the vega notional). Negative for a short swap."),
-    number_argument(
-        "elapsed", "Years that the swap has run. By default 0.", optional=True, default=lambda _: 0.0
-    ),
+    number_argument("elapsed", "Years that the swap has run. Needed with realized.", optional=True),
     number_argument("realized", "The vol realized so far: 0.2 for 20%. Needed with elapsed.", optional=True),
     number_argument(
         "cap",

@@ -102,7 +102,7 @@ def mark(
     expiry: ArrayLike,
     strike: ArrayLike,
     notional: ArrayLike,
-    elapsed: ArrayLike = 0.0,
+    elapsed: ArrayLike | None = None,
     realized: ArrayLike | None = None,
     cap: ArrayLike | None = None,
     rate: ArrayLike = 0.0,
@@ -114,7 +114,7 @@ def mark(
 
     expiry: years still to run. strike: a vol, as a decimal.
     notional: money for a vol point (the vega notional); negative for a short swap.
-    elapsed: years that it has run. realized: the vol over those, as a decimal; needed if there are any.
+    elapsed: years that it has run. realized: the vol over those, as a decimal. Give both, or neither.
     cap: a multiple of the strike, such as 2.5; None or 0 for no cap. rate: continuous, as a decimal.
 
     Halfway through, having realized 30% against a strike of 20%:
@@ -131,13 +131,15 @@ def mark(
         expiry=checks.years(expiry, checks.MAX_INDEX_YEARS),
         strike=_vol("strike", strike, _SMALLEST_VOL_STRIKE, _LARGEST_VOL_STRIKE),
         notional=checks.finite("notional", notional),
-        elapsed=checks.years(elapsed, checks.MAX_INDEX_YEARS, "elapsed"),
+        elapsed=checks.years(0.0 if elapsed is None else elapsed, checks.MAX_INDEX_YEARS, "elapsed"),
         realized=_vol("realized", 0.0 if realized is None else realized, 0.0, _LARGEST_REALIZED),
         cap=_cap(0.0 if cap is None else cap),
         rate=checks.rate(rate),
     )
     if realized is None and past_years.any():
         raise InputError("realized must be given with elapsed: the vol so far, as a decimal")
+    if elapsed is None and past_vol.any():
+        raise InputError("elapsed must be given with realized: the years that the swap has run")
     checks.require(np.abs(vega) <= _LARGEST_NOTIONAL, vega, f"notional must be at most {_LARGEST_NOTIONAL:g}")
 
     # The swap's variance is `locked_in` + `share_left` × RV/T.

@@ -109,6 +109,7 @@ def test_a_capped_swap_in_its_last_moments_tends_to_its_payoff(expiry):
         ({"strike": 20}, DomainError, "strike must be at most 3; got 20, which looks like vol points"),
         ({"strike": 0}, DomainError, "strike must be at least"),
         ({"elapsed": 0.5}, InputError, "realized must be given"),
+        ({"realized": 0.4}, InputError, "elapsed must be given"),
         ({"elapsed": 0.5, "realized": 18}, DomainError, "realized must be at most 5"),
         ({"elapsed": 90, "realized": 0.2}, DomainError, "elapsed must be from 0 to 30 years"),
         ({"cap": 0.5}, DomainError, "cap must be a multiple of the strike"),
