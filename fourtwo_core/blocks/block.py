@@ -2,7 +2,7 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fourtwo_core.blocks.values import years_between
 from fourtwo_core.errors import InputError
@@ -30,6 +30,13 @@ class Block:
     market_vix: float | None = None
     #: Each column's expiry or end, as a message should name it.
     expiries: tuple[str, ...] = ()
+    #: Whether v0 was backed out of the block's `vix`, which then replaces `market_vix` as the market's spot.
+    follows_vix: bool = field(default=False, compare=False)
+
+    @property
+    def spot_vix(self) -> float | None:
+        """The market's spot VIX, in points, at which the model stands, if that is known."""
+        return vix_spot.spot(self.model) if self.follows_vix else self.market_vix
 
     def is_of_another_day(self, date: dt.date | None) -> bool:
         return bool(self.date and date and self.date.toordinal() != date.toordinal())
@@ -56,7 +63,7 @@ class Block:
             model = model.later(elapsed)
         if vix is None:
             return model
-        gap = 0.0 if self.market_vix is None else vix_spot.spot(self.model) - self.market_vix
+        gap = 0.0 if (market := self.spot_vix) is None else vix_spot.spot(self.model) - market
         return model.at_spot(vix + gap)
 
     def _was_fitted_at(self, vix: float, date: dt.date | None) -> bool:

@@ -68,7 +68,8 @@ def block_in_cells(rows: Rows, name: str) -> Block:
         model = model.marked(sticky=sticky, forwards=forwards)
     market_vix = _first(found, "market_vix")
     market_vix = market_vix if isinstance(market_vix, float) else None
-    return Block(model, date, rate, "market_vix" in found, market_vix, names)
+    follows_vix = model.has_dynamics and _first(found, "v0") is None
+    return Block(model, date, rate, "market_vix" in found, market_vix, names, follows_vix)
 
 
 def _as_cells(rows: Any, name: str) -> Rows:

@@ -57,7 +57,7 @@ def labelled_values(source: _Fitted | Block | Model) -> dict[str, list[Any]]:
     }
     rows |= {label: diagnostics[label] for label in layout.DIAGNOSTIC_LABELS if label in diagnostics}
     if block.calibrated or block.market_vix is not None:
-        rows["market_vix"] = [block.market_vix]
+        rows["market_vix"] = [block.market_vix and block.spot_vix]
     rows |= {label: diagnostics[label] for label in layout.LATER_DIAGNOSTICS if label in diagnostics}
     rows[layout.STICKY_LABEL] = [model.sticky]
     rows |= forward_rows(model.forwards, block.date, columns)

@@ -1,6 +1,6 @@
 """What a scenario assumes: how the futures and the index follow the VIX, and the model's state then."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from fourtwo_core.checks import Bools, Floats
 from fourtwo_core.errors import DomainError, InputError
 from fourtwo_core.models import betas as default_betas
 from fourtwo_core.models import vix_spot
+from fourtwo_core.models.dynamics import HORIZON
 from fourtwo_core.models.interface import Model
 
 #: Pairs of years to expiry and the beta there.
@@ -25,6 +26,13 @@ _LARGEST_INDEX_MOVE = 0.1
 _LARGEST_BETA = 2.0
 #: The model's spot may lie under the market's. It falls no further than this share of the market's level.
 _LEAST_SHARE_OF_LEVEL = 0.5
+#: After a large fall in a steeply inverted curve, its beta would take a far future or a forward vol to
+#: nothing. It stops at this share of the VIX, or of itself if that is less.
+_LEAST_SHARE = 0.1
+#: Points, for a slope in the VIX.
+_VIX_STEP = 0.01
+#: Years by which a scenario has taken back all of the first day's drift.
+_DRIFT_FADES = 7 * checks.DAY
 
 
 class Day(NamedTuple):
@@ -33,6 +41,11 @@ class Day(NamedTuple):
     moves: Floats
     elapsed: float = 0.0
     vol: float = 0.0
+
+
+def moved_levels(levels: Floats, changes: Floats, vix: Floats) -> Floats:
+    """Futures or forward vols, in points, after `changes`, in a scenario whose VIX is `vix`."""
+    return np.maximum(levels + changes, _LEAST_SHARE * np.minimum(vix, levels))
 
 
 class BetaCurve:
@@ -93,7 +106,7 @@ class Outlook:
         #: The VIX that moves start from, if it is known. A surface's moved=spot starts from its own.
         self.spot = self._own_spot
         if "beta" in (self.moved, model.default_move):
-            self.spot = block.market_vix or self._own_spot
+            self.spot = block.spot_vix or self._own_spot
         self._later: dict[float, Model] = {0.0: model}
         self._states: dict[tuple[float, float], Model | None] = {}
 
@@ -114,14 +127,60 @@ class Outlook:
         return self._later[elapsed]
 
     def drift(self, elapsed: float) -> float:
-        """The points by which `later` has left today's VIX, and that a scenario must take back.
+        """The points by which `later` has left today's VIX, and that a scenario must take back."""
+        return self._excess_drift(lambda years: vix_spot.spot(self.later(years)), elapsed)
 
-        With V unchanged, a term model's spot drifts along its periods. The first day passes so, as it does in
-        theta. Further on, the drift would carry the VIX away from the scenario's level.
+    def _excess_drift(self, spot_after: Callable[[float], float], elapsed: float) -> float:
+        """A term model's spot drifts along its periods, which would carry it away from the scenario's level.
+
+        The first day passes so, as it does in theta. That day's drift then fades, so that no gain jumps.
         """
         if self._own_spot is None or elapsed <= checks.DAY:
             return 0.0
-        return vix_spot.spot(self.later(elapsed)) - self._own_spot
+        kept = max(_DRIFT_FADES - elapsed, 0.0) / (_DRIFT_FADES - checks.DAY)
+        return spot_after(elapsed) - self._own_spot - kept * (spot_after(checks.DAY) - self._own_spot)
+
+    def aged(self, elapsed: float) -> tuple[Model, float]:
+        """A model that holds the index's variance `elapsed` years on, and the time in it of that day.
+
+        As in theta, a model that is sticky by strike leaves each later day the variance that it has today.
+        """
+        return (self.model, elapsed) if self.model.sticky == "strike" else (self.later(elapsed), 0.0)
+
+    def variance_shares(self, day: Day, left: Floats) -> Floats:
+        """As (move, expiry): the index's variance over the years `left`, as a share of `aged`'s to there.
+
+        The vol of each 30 days moves as the future that settles on it does. Moving V would not do: in a fit
+        to the index, the far variance can fall as the VIX rises. A row is NaN if its VIX is not positive.
+        """
+        model, start = self.aged(day.elapsed)
+        variance_to = model.dynamics("an index position").vix_variance
+        windows = HORIZON * np.arange(left.max() // HORIZON + 2)
+        totals = variance_to(start + windows)
+        vols = 100 * np.sqrt(np.diff(totals) / HORIZON)
+        moves, betas = day.moves[:, None], 1.0 if self.moved == "futures" else self.betas.at(windows[:-1])
+        level = (self.spot or 0.0) + moves
+        moved = moved_levels(vols, betas * (moves - self._excess_drift(self._aged_spot, day.elapsed)), level)
+        factors = (
+            np.where(level > 0, np.divide(moved, vols, out=np.ones_like(moved), where=vols > 0), np.nan) ** 2
+        )
+
+        last, whole = (left // HORIZON).astype(int), variance_to(start + left)
+        by_window = factors * np.diff(totals)
+        to_come = (np.cumsum(by_window, axis=1) - by_window)[:, last] + factors[:, last] * (
+            whole - totals[last]
+        )
+        return np.asarray(np.maximum(to_come, 0.0) / np.where(whole > 0, whole, 1.0))
+
+    def variance_slopes(self, expiry: Floats) -> Floats:
+        """The relative change today in the index's variance to each expiry, for a point of the VIX."""
+        lower, higher = self.variance_shares(Day(np.array([-_VIX_STEP, _VIX_STEP])), expiry)
+        return np.asarray(np.nan_to_num(higher - lower) / (2 * _VIX_STEP))
+
+    def _aged_spot(self, elapsed: float) -> float:
+        model, start = self.aged(elapsed)
+        first, last = model.dynamics("an index position").vix_variance([start, start + HORIZON])
+        return float(100 * np.sqrt((last - first) / HORIZON))
 
     def state(self, move: float, elapsed: float) -> Model | None:
         """The model `elapsed` years on with the VIX moved, or None if it cannot reach that VIX."""

@@ -11,7 +11,7 @@ from fourtwo_core.cells import Rows, word
 
 TOPIC = "Positions"
 
-_OUT_OF_REACH = "#NUM! the model cannot reach this level of the VIX"
+_OUT_OF_REACH = "#NUM! the model cannot reach this level of the VIX, or it is not positive"
 _MOVED = {each: each for each in ("spot", "futures", "beta")}
 
 POSITIONS = Argument(

@@ -64,8 +64,8 @@ class IndexMarket(Market):
         if (option := self.is_option).any():
             greeks, (forward, strike, expiry, kinds) = self._greeks, self._options()
             today[option], delta[option], gamma[option] = greeks.price, greeks.delta, greeks.gamma
-            in_vix[option] = greeks.vix_delta
             vega[option] = black.greeks(forward, strike, expiry, greeks.iv, kinds, self.rate).vega
+            in_vix[option] = vega[option] * 100 * greeks.iv * outlook.variance_slopes(expiry) / 2
             tomorrow[option] = index.price_tomorrow(
                 self.model, tomorrow[option], strike, expiry, kinds, self.rate
             )
@@ -93,13 +93,13 @@ class IndexMarket(Market):
         return index.greeks(self.model, *self._options(), self.rate, self.rate)
 
     def worth(self, outlook: Outlook, day: Day) -> Floats:
-        worth, forward = np.full(len(day.moves), np.nan), self._rolled(day.elapsed)
-        for at, (move, factor) in enumerate(
-            zip(day.moves.tolist(), outlook.index_factor(day.moves), strict=True)
-        ):
-            if state := outlook.state(move, day.elapsed) if self.is_option.any() else self.model:
-                worth[at] = self._prices(state, factor * forward, day) @ self.size
-        return worth
+        option = self.is_option
+        price = outlook.index_factor(day.moves)[:, None] * self._rolled(day.elapsed)
+        if option.any():
+            forward, left = price[:, option], self.left(day.elapsed)[option]
+            payoff = black.intrinsic(forward, self.strike[option], self.is_call[option])
+            price[:, option] = np.exp(-self.rate * left) * (payoff + self._time_values(outlook, day, forward))
+        return price @ self.size
 
     def _rolled(self, elapsed: float) -> Floats:
         """The forwards some time on, with the index unchanged: each loses its carry evenly."""
@@ -114,18 +114,24 @@ class IndexMarket(Market):
         )
         return self.forward * (forwards.spot / forwards.at(self.expiry)) ** share
 
-    def _prices(self, state: Model, forward: Floats, day: Day) -> Floats:
-        price, option = forward.copy(), self.is_option
-        if not option.any():
-            return price
-        forward, strike, left = forward[option], self.strike[option], self.left(day.elapsed)[option]
-        time_value = index.price(state, forward, strike, left, np.where(strike >= forward, "c", "p"))
-        if day.vol:
-            vols = black.vol_of_time_value(time_value, forward, strike, left)
-            time_value = at_shifted_vols(vols, day.vol, forward, strike, left)
-        payoff = black.intrinsic(forward, strike, self.is_call[option])
-        price[option] = np.exp(-self.rate * left) * (payoff + time_value)
-        return price
+    def _time_values(self, outlook: Outlook, day: Day, forward: Floats) -> Floats:
+        """Of the options, as (move, option), at those forwards."""
+        strike, left = self.strike[self.is_option], self.left(day.elapsed)[self.is_option]
+        if outlook.moved != "spot":
+            model, start = outlook.aged(day.elapsed)
+            today = _time_values_in(model, forward, strike, start + left)
+            shares = outlook.variance_shares(day, left)
+            total_vols = np.nan_to_num(black.vol_of_time_value(today, forward, strike, 1.0)) * np.sqrt(shares)
+            vols = total_vols / np.sqrt(np.where(left > 0, left, 1.0))
+            return np.where(np.isnan(shares), np.nan, at_shifted_vols(vols, day.vol, forward, strike, left))
+        found = np.full(forward.shape, np.nan)
+        for at, move in enumerate(day.moves.tolist()):
+            if state := outlook.state(move, day.elapsed):
+                found[at] = _time_values_in(state, forward[at], strike, left)
+                if day.vol:
+                    vols = black.vol_of_time_value(found[at], forward[at], strike, left)
+                    found[at] = at_shifted_vols(vols, day.vol, forward[at], strike, left)
+        return found
 
     def _check_levels(self, name: str, levels: Floats, forward: Floats, is_far: np.ndarray) -> None:
         if not is_far.any():
@@ -136,3 +142,7 @@ class IndexMarket(Market):
                 f"{name} {levels[at] * self.scale[at]:.10g} is too far from the forward, "
                 f"{forward[at] * self.scale[at]:.6g}: the row and the block are not of the same index"
             )
+
+
+def _time_values_in(model: Model, forward: Floats, strike: Floats, years: Floats) -> Floats:
+    return np.asarray(index.price(model, forward, strike, years, np.where(strike >= forward, "c", "p")))

@@ -13,7 +13,6 @@ import numpy as np
 from fourtwo_core import checks
 from fourtwo_core.blocks.block import Block
 from fourtwo_core.checks import Bools, Floats
-from fourtwo_core.models import vix_spot
 from fourtwo_core.models.interface import Model
 from fourtwo_core.portfolio.contracts import E_MINI_MULTIPLIER, VX_MULTIPLIER
 from fourtwo_core.portfolio.markets.base import Marked, Market
@@ -23,8 +22,8 @@ from fourtwo_core.portfolio.positions import Position
 from fourtwo_core.pricing import variance
 
 _PURPOSE = "a variance swap"
-#: The step in vol for vega, and the relative step in v0: far above a cap's error of 1e-7.
-_VOL_STEP, _STATE_STEP = 0.005, 0.01
+#: The step in vol for vega: far above a cap's error of 1e-7.
+_VOL_STEP = 0.005
 #: A cap takes about as long to price as this many expiries of options.
 _LAWS_OF_A_CAP = 3
 #: And this many swaps without a cap take as long as one.
@@ -55,11 +54,13 @@ class VarianceMarket(Market):
 
     def sensitivities(self, outlook: Outlook) -> dict[str, Floats]:
         today = self._values(self._expected(self.model))
-        tomorrow = self._values(self._expected_tomorrow(outlook), checks.DAY)
+        tomorrow = self._values_after(outlook, Day(np.zeros(1), checks.DAY))[0]
+        vega = self._vega()
+        in_vix = vega * 100 * self.fair_vol * outlook.variance_slopes(self.expiry) / 2
         found = {
-            "vega": self._vega(),
+            "vega": vega,
             "theta": tomorrow - today,
-            "beta_delta": self._in_vix() / VX_MULTIPLIER,
+            "beta_delta": in_vix / VX_MULTIPLIER,
         }
         found["index_delta"] = np.zeros(len(self.rows))
         if forwards := self.model.forwards:
@@ -69,6 +70,8 @@ class VarianceMarket(Market):
         return found
 
     def worth(self, outlook: Outlook, day: Day) -> Floats:
+        if outlook.moved != "spot":
+            return np.asarray(self._values_after(outlook, day).sum(axis=1))
         worth, returns = np.full(len(day.moves), np.nan), np.log(outlook.index_factor(day.moves))
         for at, move in enumerate(day.moves.tolist()):
             if state := outlook.state(move, day.elapsed):
@@ -97,14 +100,15 @@ class VarianceMarket(Market):
         locked_in = (self.accrued + index_return**2) / self.life
         return variance.capped_mean(state.dynamics(_PURPOSE), left, locked_in, weight, self.ceiling)
 
-    def _expected_tomorrow(self, outlook: Outlook) -> Floats:
-        if self.model.sticky == "moneyness":
-            return self._expected(outlook.later(checks.DAY), checks.DAY)
-        # As in an index option's theta, the other days keep their variance.
-        left = self.left(checks.DAY)
-        to_come = self.expiry * self.fair_vol**2 - checks.DAY * variance.swap(self.model, checks.DAY)
-        fair_vol = np.sqrt(np.divide(np.maximum(to_come, 0.0), left, out=np.zeros_like(left), where=left > 0))
-        return self._expected(self.model, checks.DAY, vol=fair_vol)
+    def _values_after(self, outlook: Outlook, day: Day) -> Floats:
+        """As (move, swap), when the forward variance moves as the futures do."""
+        (model, start), left = outlook.aged(day.elapsed), self.left(day.elapsed)
+        to_come = outlook.variance_shares(day, left) * (start + left) * variance.swap(model, start + left)
+        vols = np.sqrt(to_come / np.where(left > 0, left, 1.0)) + day.vol
+        values, returns = np.full(vols.shape, np.nan), np.log(outlook.index_factor(day.moves))
+        for at in np.flatnonzero(~np.isnan(vols).any(axis=1)).tolist():
+            values[at] = self._values(self._expected(model, day.elapsed, returns[at], vols[at]), day.elapsed)
+        return values
 
     def _values(self, expected: Floats, elapsed: float = 0.0) -> Floats:
         return np.exp(-self.rate * self.left(elapsed)) * variance.swap_payoff(
@@ -116,14 +120,6 @@ class VarianceMarket(Market):
             self._expected(self.model, vol=self.fair_vol + step) for step in (-_VOL_STEP, _VOL_STEP)
         )
         return (self._values(higher) - self._values(lower)) / (200 * _VOL_STEP)
-
-    def _in_vix(self) -> Floats:
-        """Dollars for a point of the spot VIX, moved through v0."""
-        base = self.model.dynamics(_PURPOSE).base
-        step = _STATE_STEP * (base.v0 or base.theta)
-        lower, higher = self.model.with_state(max(base.v0 - step, 0.0)), self.model.with_state(base.v0 + step)
-        gain = self._values(self._expected(higher)) - self._values(self._expected(lower))
-        return gain / (vix_spot.spot(higher) - vix_spot.spot(lower))
 
 
 def earlier_swap(swap: Position, expiry: float, index_return: float) -> Position:

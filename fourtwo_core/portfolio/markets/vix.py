@@ -11,14 +11,11 @@ from fourtwo_core.errors import NotAvailableError
 from fourtwo_core.models.interface import Model
 from fourtwo_core.portfolio.contracts import VX_MULTIPLIER
 from fourtwo_core.portfolio.markets.base import Marked, Market, at_shifted_vols
-from fourtwo_core.portfolio.outlook import Day, Outlook
+from fourtwo_core.portfolio.outlook import Day, Outlook, moved_levels
 from fourtwo_core.portfolio.positions import Position
 from fourtwo_core.pricing import black, vix
 from fourtwo_core.pricing.vix import marking
 
-#: After a large fall in a steeply inverted curve, its beta would take a far future to nothing. It stops at
-#: this share of the VIX, or of itself if that is less.
-_LEAST_SHARE = 0.1
 _GREEKS = ("delta", "model_delta", "gamma", "vega", "theta")
 
 
@@ -95,9 +92,8 @@ class VixMarket(Market):
         future = self._rolled(state, left)[None]
         level = future if outlook.spot is None else outlook.spot + moves
         if outlook.moved == "beta":
-            least = _LEAST_SHARE * np.minimum(level, future)
             change = outlook.betas.at(left) * (moves - outlook.drift(day.elapsed))
-            future = np.maximum(future + change, least)
+            future = moved_levels(future, change, level)
         has_settled = (left == 0) & (self.expiry > 0) & state.has_dynamics
         return np.where(has_settled, level, future)
 

@@ -5,8 +5,34 @@ import math
 import numpy as np
 import pytest
 
-from fourtwo_core import Block, DomainError, FourTwoError, black, index, risk, scenarios, variance, vix
-from tests.core.portfolio.books import DAY, MODEL, RATE, SMILES, TERM, call, future, put, swap
+from fourtwo_core import (
+    Block,
+    DomainError,
+    FourTwo,
+    FourTwoError,
+    TermModel,
+    black,
+    index,
+    read_block,
+    risk,
+    scenarios,
+    variance,
+    vix,
+    write_block,
+)
+from tests.core.portfolio.books import (
+    DAY,
+    FAST_START,
+    FORWARDS,
+    MODEL,
+    RATE,
+    SMILES,
+    TERM,
+    call,
+    future,
+    put,
+    swap,
+)
 
 SPOT = vix.spot(TERM)
 
@@ -106,7 +132,7 @@ def test_the_index_moves_as_told_and_its_options_are_priced_at_the_scenarios_vix
         index.put(model, forward, 3900.0, 0.25)
         for model, forward in ((TERM, 4030), (TERM.at_spot(SPOT + 1), 3989.7))
     )
-    assert scenarios(TERM, [option], 1, 0).item() == pytest.approx(1000 * (after - before))
+    assert scenarios(TERM, [option], 1, 0, moved="spot").item() == pytest.approx(1000 * (after - before))
 
 
 def test_a_variance_swap_realizes_the_indexs_one_move():
@@ -114,9 +140,72 @@ def test_a_variance_swap_realizes_the_indexs_one_move():
     realized = math.sqrt((0.15**2 * 0.25 + math.log(0.99**5) ** 2) / (0.25 + 10 * DAY))
     state = TERM.later(10 * DAY).at_spot(SPOT + 5)
     after = variance.mark(state, 0.5 - 10 * DAY, 0.2, 1e5, 0.25 + 10 * DAY, realized, 1.4, RATE)
-    assert scenarios(TERM, [seasoned], 5, 10, RATE).item() == pytest.approx(
+    assert scenarios(TERM, [seasoned], 5, 10, RATE, "spot").item() == pytest.approx(
         after - risk(TERM, seasoned, RATE).value
     )
+
+
+#: As a fit to the index can be: V is next to the bottom of the U, so far variance falls as it lifts the VIX.
+NEAR_THE_BOTTOM = TermModel(
+    base=FourTwo(v0=0.05, kappa=0.07, theta=1.0, sigma=0.35, a=0.47, b=-0.03, rho=-0.9),
+    until=(1.0,),
+    extra=0.02,
+    sticky="strike",
+    forwards=FORWARDS,
+).replace(v0=0.09)
+
+
+def test_far_variance_rises_with_the_vix_even_where_the_models_own_falls():
+    book = [swap(expiry=1.0)]
+    assert scenarios(NEAR_THE_BOTTOM, book, 0.2, 0, moved="spot", index_move=0.0) < 0
+    gains = scenarios(NEAR_THE_BOTTOM, book, [-1, 0, 0.2, 5], 0, index_move=0.0).ravel()
+    assert (np.diff(gains) > 0).all()
+
+
+@pytest.mark.parametrize("model", [TERM, FAST_START])
+def test_the_vol_of_each_30_days_moves_as_its_future_does(model):
+    # With no jumps a swap's fair vol is the VIX's. The second window's future has a beta of 0.5.
+    model = model.replace(lambda_=0.0)
+    first, both = variance.swap(model, [30 * DAY, 60 * DAY])
+    moved = ((first**0.5 + 0.04) ** 2 + ((2 * both - first) ** 0.5 + 0.02) ** 2) / 2
+    gain = scenarios(model, [swap(expiry=60 * DAY)], 4, 0, betas={30 * DAY: 0.5}, index_move=0.0).item()
+    assert gain == pytest.approx(1e5 * 100 / (2 * 0.2) * (moved - both))
+
+
+def test_within_30_days_an_index_options_vol_moves_in_proportion_to_the_vix():
+    option = put(3900.0, 20 * DAY, underlying="index")
+    now = risk(TERM, option)
+    after = black.price(now.future, 3900, 20 * DAY, now.iv * (SPOT + 5) / SPOT, "put")
+    assert scenarios(TERM, [option], 5, 0, index_move=0.0).item() == pytest.approx(1000 * (after - now.price))
+
+
+@pytest.mark.parametrize("model", [TERM, NEAR_THE_BOTTOM])
+@pytest.mark.parametrize("position", [put(3900.0, underlying="index"), swap(cap=1.5)])
+def test_an_index_positions_beta_delta_and_theta_are_its_scenarios(model, position):
+    now = risk(model, position, RATE)
+    (down, _), (_, tomorrow), (up, _) = scenarios(
+        model, [position], [-0.05, 0, 0.05], [0, 1], RATE, index_move=0.0
+    )
+    assert (up - down) / 0.1 == pytest.approx(1000 * now.beta_delta, rel=1e-3)
+    assert tomorrow == pytest.approx(now.theta, rel=0.02)
+
+
+@pytest.mark.parametrize("moved", ["beta", "spot"])
+@pytest.mark.parametrize("position", [future(), call(), put(3900.0, underlying="index"), swap()])
+@pytest.mark.parametrize("days", [1, 7])
+def test_no_gain_jumps_from_one_moment_to_the_next(moved, position, days):
+    steep = TERM.replace(until=(2 * DAY, 0.25, 0.5), extra=(0.1, 0.006, 0.008))
+    before, after = scenarios(steep, [position], 0, [days - 1e-6, days + 1e-6], moved=moved).ravel()
+    assert after == pytest.approx(before, abs=0.1)
+
+
+def test_a_vix_that_is_typed_into_a_fitted_block_is_the_markets():
+    rows = write_block(Block(TERM, calibrated=True, market_vix=SPOT))
+    block = read_block([["vix", 20.0] if row[0] == "vix" else row for row in rows if row[0] != "v0"])
+    settled = scenarios(block, [future(0.1)], [0, -18], 50).ravel()
+    assert settled == pytest.approx(1000 * (np.array([20, 2]) - vix.future(block.model, 0.1)))
+    assert vix.spot(block.model_on(vix=21.0)) == pytest.approx(21)
+    assert read_block(write_block(block)).market_vix == pytest.approx(20)
 
 
 def test_futures_sold_by_the_model_delta_hedge_a_small_move_of_the_spot():
