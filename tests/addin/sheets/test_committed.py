@@ -89,5 +89,5 @@ def test_a_changed_formula_a_changed_price_and_a_worse_fit_are_each_noticed(temp
                 data = data.replace(old, new)
             archive.writestr(part, data)
     found = " ".join(faults(Saved(changed), "vix_desk", tmp_path, monkeypatch))
-    for place in ("Parameters!C", "Pricer!E20", "xl/worksheets/", "xl/sharedStrings.xml"):
+    for place in ("Parameters!B22", "Pricer!E20", "xl/worksheets/", "xl/sharedStrings.xml"):
         assert place in found

@@ -176,6 +176,7 @@ def test_a_block_that_outgrows_its_range_is_warned_of_and_prices_nothing(desk):
 
 def test_typed_values_reach_the_whole_term_block_and_a_typed_yield_every_expiry(office, template):
     with office.open(template("index_desk").path) as book:
+        book.calculate()  # Calc leaves some of a load's work to the first edit.
         block, strikes, expiries = map(book.read, ("Parameters", "PricerStrikes", "PricerExpiries"))
         before = fits(office)
         typed = {"sigma": 1.2, "lambda": 0.3}
