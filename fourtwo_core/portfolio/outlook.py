@@ -161,15 +161,13 @@ class Outlook:
         moves, betas = day.moves[:, None], 1.0 if self.moved == "futures" else self.betas.at(windows[:-1])
         level = (self.spot or 0.0) + moves
         moved = moved_levels(vols, betas * (moves - self._excess_drift(self._aged_spot, day.elapsed)), level)
-        factors = (
-            np.where(level > 0, np.divide(moved, vols, out=np.ones_like(moved), where=vols > 0), np.nan) ** 2
-        )
+        ratios = np.divide(moved, vols, out=np.ones_like(moved), where=vols > 0)
+        factors = np.where(level > 0, ratios**2, np.nan)
 
         last, whole = (left // HORIZON).astype(int), variance_to(start + left)
         by_window = factors * np.diff(totals)
-        to_come = (np.cumsum(by_window, axis=1) - by_window)[:, last] + factors[:, last] * (
-            whole - totals[last]
-        )
+        before = np.cumsum(by_window, axis=1) - by_window
+        to_come = before[:, last] + factors[:, last] * (whole - totals[last])
         return np.asarray(np.maximum(to_come, 0.0) / np.where(whole > 0, whole, 1.0))
 
     def variance_slopes(self, expiry: Floats) -> Floats:

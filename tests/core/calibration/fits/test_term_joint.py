@@ -50,6 +50,19 @@ def test_a_variance_that_contradicts_the_strips_is_named():
     assert "and a strip of the index's options at" in doubt
 
 
+def test_markets_that_contradict_each_other_are_fitted_and_the_variance_is_named():
+    expiries, strikes = (0.1, 0.2), (26.0, 29.0, 32.0, 36.0, 42.0)
+    rows = [["expiry", "strike", "type", "price", "future"]]
+    high = EVENTFUL.replace(extra=0.06)
+    for expiry in expiries:
+        future = vix.future(high, expiry)
+        rows += [[expiry, each, "call", vix.call(high, each, expiry), future] for each in strikes]
+    fit = calibrate(read_quotes(rows), index_quotes=index_chain(EVENTFUL, (0.1, 0.2, 0.3)), fit="term")
+    assert fit.quality != "good"
+    assert fit.errors.futures_arpe < 1e-4
+    assert any("and a strip of the index's options at" in note for note in fit.notes)
+
+
 def test_too_many_index_expiries_are_refused_at_once():
     rows = [["expiry", "strike", "type", "price", "future"]]
     rows += [[days / 365, 4000, "call", 17 * days**0.5, 4000] for days in range(1, 122)]
