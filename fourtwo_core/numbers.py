@@ -8,6 +8,7 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import groupby
 
 __all__ = ["number_in_text", "readings_of_text"]
 
@@ -33,7 +34,7 @@ def number_in_text(text: str) -> float | None:
     with_point, with_comma = readings_of_text(text)
     if math.isnan(with_point):
         return None if math.isnan(with_comma) else with_comma
-    has_two_readings = "," in unicodedata.normalize("NFKC", text) and abs(with_point - with_comma) > 0
+    has_two_readings = "," in plain_forms(text) and abs(with_point - with_comma) > 0
     return None if has_two_readings else with_point
 
 
@@ -52,9 +53,25 @@ def readings_of_text(text: str) -> tuple[float, float]:
     return _decorated_readings(text) if len(text) <= _LONGEST_TEXT else (math.nan, math.nan)
 
 
+def plain_forms(text: str) -> str:
+    """`text` with wide digits, odd spaces and the like in their plain forms.
+
+    A raised, lowered or circled digit is a footnote or a power. It is kept, so that it joins no number.
+
+    >>> plain_forms("１７"), plain_forms("10²")
+    ('17', '10²')
+    """
+    if text.isascii():
+        return text
+    runs = groupby(text, key=lambda character: unicodedata.category(character) == "No")
+    return "".join(
+        "".join(run) if is_mark else unicodedata.normalize("NFKC", "".join(run)) for is_mark, run in runs
+    )
+
+
 @lru_cache(maxsize=4096)
 def _decorated_readings(text: str) -> tuple[float, float]:
-    text = _DECORATION.sub("", unicodedata.normalize("NFKC", text).strip().lower()).strip()
+    text = _DECORATION.sub("", plain_forms(text).strip().lower()).strip()
     text = text.replace("\u2212", "-").replace("\u2013", "-")
     divisor = 1.0
     if text.startswith("(") and text.endswith(")"):

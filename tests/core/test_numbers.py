@@ -28,6 +28,11 @@ def test_no_number_or_two(text):
     assert number_in_text(text) is None
 
 
+@pytest.mark.parametrize("text", ["10²", "1.25¹", "¹17", "17₂", "17①", "1½", "²"])
+def test_a_footnote_mark_is_no_digit(text):
+    assert number_in_text(text) is None
+
+
 def test_an_argument_and_a_table_of_one_cell_agree():
     def refused_as_none(read, *arguments):
         try:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from fourtwo_core.errors import InputError
+from fourtwo_core.numbers import plain_forms
 
 __all__ = ["parse_date", "to_serial"]
 
@@ -189,7 +190,7 @@ def readings(value: object) -> Readings:
 
 @lru_cache(maxsize=16384)
 def _read_text(cell: str) -> Readings:
-    text = " ".join(unicodedata.normalize("NFKC", cell).lower().split()).strip("'\"\ufeff\u200b")
+    text = " ".join(plain_forms(cell).lower().split()).strip("'\"\ufeff\u200b")
     text = re.sub("[\u2010-\u2015\u2212]", "-", text)
     if _SERIAL.fullmatch(text):
         return readings(float(text.replace(",", ".")))

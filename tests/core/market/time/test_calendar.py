@@ -186,3 +186,9 @@ def test_a_dated_expiry_needs_neither_pandas_nor_holidays():
         "sys.exit('pandas' in sys.modules or 'holidays' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("text", ["2023-09-2¹", "Sep 2¹ 2023", "9/2¹/2023", "4518¹"])
+def test_a_footnote_mark_is_no_digit_of_a_date(text):
+    with pytest.raises(InputError, match="is not a date"):
+        parse_date(text)
